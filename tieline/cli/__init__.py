@@ -1,0 +1,1 @@
+"""The tieline command: one thin file a subcommand."""

@@ -1,0 +1,1 @@
+"""Index notation, symbolic derivatives, lowering to JAX and LaTeX. Knows no thermodynamics."""

@@ -1,0 +1,92 @@
+"""Index notation as LaTeX."""
+
+import re
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+import sympy
+from sympy.printing.latex import LatexPrinter, translate
+
+from tieline.codegen.notation import Definition, Element, Sum, Tensor, Unknown, formulas
+
+
+def text(words: str) -> str:
+    """Any text as LaTeX that shows it and runs nothing."""
+    safe = re.sub(r"[^\w .,+()/-]", " ", words).replace("_", " ")
+    return rf"\text{{{safe}}}"
+
+
+def _word(word: str) -> str:
+    if not re.fullmatch(r"[A-Za-z0-9]+", word):
+        return text(word)
+    greek = translate(word)
+    if greek == f"\\{word}" or len(word) == 1:
+        return greek
+    return rf"\mathrm{{{word}}}"
+
+
+class _Printer(LatexPrinter):
+    printmethod = "_tieline_latex"  # so that no symbol prints itself
+    _SPECIAL: ClassVar = {"total": "n", "g_E": r"g^\mathrm{E}"}
+
+    def _print_Element(self, element: Element) -> str:
+        if element.tensor.name in self._SPECIAL and not element.indices:
+            return self._SPECIAL[element.tensor.name]
+        short = re.fullmatch(r"([A-Za-z]+?)(\d+)|([A-Z])(c|r|b)|([A-Za-z]+)_(\w+)", element.tensor.name)
+        stem, *marks = [g for g in short.groups() if g] if short else [element.tensor.name]
+        subscripts = " ".join(
+            str(s + 1) if isinstance(s, int) else _word(s.name) for s in element.indices
+        )
+        below = ",".join([*map(_word, marks), *([subscripts] if subscripts else [])])
+        return f"{{{_word(stem)}_{{{below}}}}}" if below else _word(stem)
+
+    def _print_Index(self, index: Any) -> str:
+        return _word(index.name)
+
+    def _print_Sum(self, total: Sum) -> str:
+        body, *indices = total.args
+        signs = "".join(rf"\sum_{{{self._print(index)}}} " for index in indices)
+        return signs + (rf"\left({self._print(body)}\right)" if body.is_Add else self._print(body))
+
+    def _needs_mul_brackets(self, expr: Any, first: bool = False, last: bool = False) -> bool:
+        return (isinstance(expr, Sum) and not last) or super()._needs_mul_brackets(expr, first, last)
+
+    def parenthesize(self, item: Any, level: int, is_neg: bool = False, strict: bool = False) -> str:
+        if isinstance(item, Sum):
+            return rf"\left({self._print(item)}\right)"
+        return super().parenthesize(item, level, is_neg, strict)
+
+    def _print_Float(self, number: sympy.Float) -> str:
+        mantissa, _, exponent = f"{float(number):.12g}".partition("e")
+        return rf"{mantissa} \cdot 10^{{{int(exponent)}}}" if exponent else mantissa
+
+
+def formula(expression: sympy.Expr) -> str:
+    """One expression."""
+    return _Printer({"ln_notation": True}).doprint(expression)
+
+
+def equations(
+    left: str,
+    expression: sympy.Expr,
+    bound: Mapping[Tensor, Definition] | None = None,
+    omit: frozenset[Tensor] = frozenset(),
+) -> list[str]:
+    """Rows of an `aligned` block: `left = expression`, then each definition it rests on."""
+    rows = []
+    for tensor, body in reversed(formulas(expression, bound).items()):
+        meaning = None if tensor is None else (bound or {}).get(tensor, tensor.meaning)
+        if tensor is None or meaning is None:
+            rows.append(f"{left} &= {formula(body)}")
+        elif tensor not in omit:
+            name = formula(Element(tensor, meaning.indices))
+            if isinstance(meaning, Unknown):
+                rows.append(rf"0 &= {formula(body)} \quad \text{{(fixes }} {name} \text{{)}}")
+            else:
+                rows.append(f"{name} &= {formula(body)}")
+    return rows
+
+
+def aligned(rows: list[str]) -> str:
+    """Rows as one block of display mathematics."""
+    return "\\begin{aligned}\n" + " \\\\\n".join(rows) + "\n\\end{aligned}"

@@ -1,0 +1,266 @@
+"""Index notation over sympy.
+
+sympy's own `Sum` captures indices when it is differentiated, so sums here are inert, and an
+element such as `tau[i, j]` is an atom. `program` gives both their meaning.
+"""
+
+from __future__ import annotations
+
+import uuid
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import sympy
+from sympy import Expr, Symbol
+
+from tieline.errors import InputError
+
+COMPONENT = "component"
+
+
+class Index(Symbol):
+    """A subscript that runs over a named range."""
+
+    over: str
+
+    def __new__(cls, name: str, over: str = COMPONENT) -> Index:
+        self = Symbol.__xnew__(cls, name, integer=True)
+        self.over = over
+        return self
+
+    def __getnewargs_ex__(self) -> tuple[tuple[Any, ...], dict[str, Any]]:
+        return (self.name, self.over), {}
+
+    def _hashable_content(self) -> tuple[str, ...]:
+        return self.name, self.over
+
+
+i = Index("i")
+
+
+@dataclass(frozen=True)
+class Definition:
+    """`body`, as a function of `indices`."""
+
+    indices: tuple[Index, ...]
+    body: Expr
+
+
+@dataclass(frozen=True)
+class Unknown:
+    """The values at which `equation`, written in the stand-in `trial`, is zero."""
+
+    indices: tuple[Index, ...]
+    equation: Expr
+    trial: Tensor
+    start: float
+    positive: bool
+
+
+@dataclass(frozen=True)
+class Tensor:
+    """A named array: an input, a parameter (which has a `key`), or something defined."""
+
+    name: str
+    ranges: tuple[str, ...] = ()
+    uid: str = field(default_factory=lambda: uuid.uuid4().hex)
+    key: str | None = field(default=None, compare=False)
+    meaning: Definition | Unknown | None = field(default=None, compare=False, repr=False)
+
+    @property
+    def symbol(self) -> Element:
+        """The tensor in a formula, before any subscript."""
+        return Element(self, ())
+
+
+class Element(Symbol):
+    """One entry of a tensor. A per-component tensor with no subscript stands for entry `i`."""
+
+    tensor: Tensor
+    written: tuple[Any, ...]
+    _iterable = False
+    __iter__ = None
+
+    def __new__(cls, tensor: Tensor, written: tuple[Any, ...]) -> Element:
+        subscripts = f"[{', '.join(map(_spelled, written))}]" if written else ""
+        self = Symbol.__xnew__(cls, tensor.name + subscripts, real=True)
+        self.tensor, self.written = tensor, written
+        return self
+
+    def __getnewargs_ex__(self) -> tuple[tuple[Any, ...], dict[str, Any]]:
+        return (self.tensor, self.written), {}
+
+    def _hashable_content(self) -> tuple[str, ...]:
+        return self.name, self.tensor.uid
+
+    @property
+    def indices(self) -> tuple[Any, ...]:
+        return self.written or ((i,) if self.tensor.ranges == (COMPONENT,) else ())
+
+    def __getitem__(self, subscripts: Any) -> Element:
+        written = subscripts if isinstance(subscripts, tuple) else (subscripts,)
+        name, ranges = self.tensor.name, self.tensor.ranges
+        if self.written or len(written) != len(ranges):
+            raise InputError(
+                f"{self.name}[{', '.join(map(str, written))}]: {name} takes "
+                f"{len(ranges) or 'no'} {'index' if len(ranges) < 2 else 'indices'}."
+            )
+        for one, over in zip(written, ranges):
+            if isinstance(one, Index) and one.over != over:
+                raise InputError(
+                    f"{name}: the index {one} runs over {one.over}s, but its place is for a {over}."
+                )
+            if not isinstance(one, Index) and not (isinstance(one, int) and one >= 0):
+                raise InputError(
+                    f"{name}[{one}]: a subscript is an index from tieline.symbols (i, j, "
+                    'index("p")) or a position counted from 0.'
+                )
+        return Element(self.tensor, written)
+
+
+def _spelled(subscript: Any) -> str:
+    return subscript.name if isinstance(subscript, Index) else str(subscript)
+
+
+class Sum(Expr):
+    """The sum of an expression over one or more indices.
+
+    >>> from tieline.symbols import Sum, i, x
+    >>> Sum(x[i] ** 2, i)
+    Sum(x[i]**2, i)
+    """
+
+    is_commutative = True
+    is_real = True
+
+    def __new__(cls, body: Any, *indices: Index) -> Any:
+        body = as_expression(body)
+        if not indices or not all(isinstance(one, Index) for one in indices):
+            raise InputError(f"Sum({body}, ...) takes bare indices, as in Sum(x[i] * b[i], i).")
+        if body == 0:
+            return sympy.S.Zero
+        for one in indices:
+            if one not in free_indices(body) or indices.count(one) > 1:
+                raise InputError(
+                    f"Sum({body}, {', '.join(map(str, indices))}) sums over {one}, which is not "
+                    "free in it. Remove the index from the sum, or use it in the summand."
+                )
+        return Expr.__new__(cls, body, *indices)
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"Sum({', '.join(printer.doprint(arg) for arg in self.args)})"
+
+
+def as_expression(value: Any) -> Expr:
+    """A number or a sympy expression as the latter. Text is never parsed."""
+    if isinstance(value, Expr):
+        return value
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return sympy.Integer(value) if isinstance(value, int) else sympy.Float(value)
+    raise InputError(f"Expected a sympy expression or a number, but got {value!r}.")
+
+
+def free_indices(expression: sympy.Basic) -> frozenset[Index]:
+    """The indices that no sum in `expression` binds."""
+    if isinstance(expression, Index):
+        return frozenset([expression])
+    if isinstance(expression, Element):
+        return frozenset(one for one in expression.indices if isinstance(one, Index))
+    if isinstance(expression, Sum):
+        return free_indices(expression.args[0]) - set(expression.args[1:])
+    return frozenset().union(*map(free_indices, expression.args))
+
+
+def require_indices(what: str, expression: Expr, allowed: tuple[Index, ...]) -> None:
+    """Refuse an expression with a free index that is not among `allowed`."""
+    for stray in sorted(free_indices(expression) - set(allowed), key=str):
+        users = [str(e) for e in _free_uses(expression, stray)]
+        raise InputError(
+            f"{what} has a stray free index {stray}, in {', '.join(dict.fromkeys(users))}. "
+            f"Sum over it, as in Sum(..., {stray}), or use another index."
+        )
+
+
+def _free_uses(expression: sympy.Basic, index: Index) -> Iterator[sympy.Basic]:
+    if index in free_indices(expression):
+        if expression.is_Atom:
+            yield expression
+        for arg in expression.args:
+            yield from _free_uses(arg, index)
+
+
+def renamed(expression: Expr, mapping: Mapping[Any, Any]) -> Expr:
+    """An expression that holds no sum, with indices replaced by indices or positions."""
+    if all(old == new for old, new in mapping.items()):
+        return expression
+    changes = {old: sympy.Integer(new) if isinstance(new, int) else new
+               for old, new in mapping.items()}  # fmt: skip
+    for element in expression.atoms(Element):
+        changes[element] = Element(element.tensor, tuple(mapping.get(s, s) for s in element.indices))
+    return expression.xreplace(changes)
+
+
+def elements(expression: sympy.Basic) -> list[Element]:
+    """The elements that stand in `expression` itself, in an order that never varies."""
+    return sorted(expression.atoms(Element), key=lambda element: element.name)
+
+
+def formulas(
+    expression: Expr, bound: Mapping[Tensor, Definition] | None = None
+) -> dict[Tensor | None, Expr]:
+    """`expression` (under the key None) and every definition it rests on, innermost first."""
+    found: dict[Tensor | None, Expr] = {}
+
+    def visit(owner: Tensor | None, body: Expr) -> None:
+        for element in elements(body):
+            meaning = (bound or {}).get(element.tensor, element.tensor.meaning)
+            if meaning is not None and element.tensor not in found:
+                inner = meaning.body if isinstance(meaning, Definition) else meaning.equation
+                visit(element.tensor, inner)
+        found[owner] = body
+
+    visit(None, expression)
+    return found
+
+
+def _ranges(name: str, indices: tuple[Index, ...]) -> tuple[str, ...]:
+    if not isinstance(name, str) or not name:
+        raise InputError(f"A name comes first, as in define('tau', ..., i, j); got {name!r}.")
+    if not all(isinstance(one, Index) for one in indices) or len(set(indices)) < len(indices):
+        raise InputError(f"{name}: list each of its indices once, after the expression.")
+    return tuple(one.over for one in indices)
+
+
+def define(name: str, body: Any, *indices: Index, uid: str | None = None) -> Element:
+    """A named intermediate. `uid` makes it the same one in every process."""
+    ranges, body = _ranges(name, indices), as_expression(body)
+    require_indices(name, body, indices)
+    return Tensor(name, ranges, uid or uuid.uuid4().hex, meaning=Definition(indices, body)).symbol
+
+
+def implicit(
+    name: str,
+    equation: Callable[[Element], Any],
+    *indices: Index,
+    start: float = 1.0,
+    positive: bool = True,
+) -> Element:
+    """Declare unknowns that equations fix, such as the site fractions of an association model.
+
+    `equation` takes the unknowns and returns what must be zero (or a `sympy.Eq`) for each value
+    of `indices`. Newton's method solves it from `start`, in the logarithm if `positive`.
+
+    >>> from tieline.symbols import V, i, n
+    >>> X = tl.implicit("X", lambda X: X[i] + 2e-3 * n[i] / V * X[i] ** 2 - 1, i)
+    """
+    trial = Tensor(name, _ranges(name, indices))
+    if not callable(equation):
+        raise InputError(f"{name}: give its equation as a function, as in lambda {name}: ... .")
+    zero = equation(trial.symbol)
+    zero = as_expression(zero.lhs - zero.rhs if isinstance(zero, sympy.Eq) else zero)
+    require_indices(f"The equation of {name}", zero, indices)
+    if not any(e.tensor == trial for body in formulas(zero).values() for e in elements(body)):
+        raise InputError(f"The equation of {name} does not hold {name}, so it cannot fix it.")
+    unknown = Unknown(indices, zero, trial, float(start), positive)
+    return Tensor(name, trial.ranges, meaning=unknown).symbol

@@ -1,0 +1,289 @@
+"""Flatten index notation into statements `name[free] = Σ_bound body`, with no sum in a body.
+
+Inputs arrive in stages. Every statement belongs to the earliest stage that can compute it, so a
+loop over a late input repeats nothing that the earlier ones settle.
+"""
+
+from __future__ import annotations
+
+import itertools
+import keyword
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import sympy
+from sympy import Expr
+
+from tieline.codegen.notation import (
+    Definition,
+    Element,
+    Index,
+    Sum,
+    Tensor,
+    Unknown,
+    elements,
+    free_indices,
+    renamed,
+)
+from tieline.codegen.printing import RESERVED
+from tieline.errors import InputError
+
+# While an unknown's equation is flattened, the unknown counts as later than every input.
+_INSIDE_SOLVE = 1000
+# A bracket with more leaves than this gets a name, so that the product rule does not copy it.
+_LARGE = 5
+
+
+@dataclass(frozen=True)
+class Assignment:
+    target: Tensor
+    indices: tuple[Index, ...]
+    body: Expr
+    summed: Index | None = None
+
+    @property
+    def reads(self) -> list[Tensor]:
+        return [element.tensor for element in elements(self.body)]
+
+
+@dataclass(frozen=True)
+class Solve:
+    """`target` makes the last statement of `block` zero."""
+
+    target: Tensor
+    indices: tuple[Index, ...]
+    block: tuple[Assignment, ...]
+    start: float
+    positive: bool
+
+    @property
+    def reads(self) -> list[Tensor]:
+        own = {self.target, *(statement.target for statement in self.block)}
+        return list(dict.fromkeys(t for s in self.block for t in s.reads if t not in own))
+
+
+@dataclass(frozen=True)
+class Multipliers:
+    """`target` solves Jᵀ target = −seed, where J is the Jacobian of the equations of `solve`."""
+
+    target: Tensor
+    indices: tuple[Index, ...]
+    solve: Solve
+    seed: Tensor
+
+    @property
+    def reads(self) -> list[Tensor]:
+        return [*self.solve.reads, self.solve.target, self.seed]
+
+
+Statement = Assignment | Solve | Multipliers
+
+
+class Program:
+    """Statements that compute `outputs` from parameters and from `stages` of inputs."""
+
+    def __init__(
+        self,
+        stages: Mapping[str, Sequence[Element]],
+        bound: Mapping[Tensor, Definition] | None = None,
+    ) -> None:
+        self.stages = {name: [e.tensor for e in inputs] for name, inputs in stages.items()}
+        self.statements: list[Statement] = []
+        self.outputs: dict[str, Tensor] = {}
+        self.parameters: dict[str, Tensor] = {}
+        self.level = {t: k for k, inputs in enumerate(self.stages.values()) for t in inputs}
+        self._bound = dict(bound or {})
+        self._names = {*RESERVED, *(tensor.name for tensor in self.level)}
+        self._meanings: dict[Tensor, Definition] = {}
+        self._known: dict[tuple[Expr, str | None], Tensor] = {}
+
+    def output(self, name: str, expression: Expr, indices: tuple[Index, ...] = ()) -> None:
+        """Add an output, with an axis for each of `indices`."""
+        self.outputs[name] = self.whole(name, self.flatten(expression), indices)
+
+    def needed(self) -> list[Statement]:
+        """The statements that some output rests on, in order."""
+        wanted, kept = set(self.outputs.values()), []
+        for statement in reversed(self.statements):
+            if statement.target in wanted:
+                wanted.update(statement.reads)
+                kept.append(statement)
+        return kept[::-1]
+
+    def flatten(self, expression: Expr) -> Expr:
+        """`expression` in this program's own tensors, its sums turned into statements."""
+        if isinstance(expression, Element):
+            return self._element(expression)
+        if expression.is_Atom:
+            return sympy.Float(float(expression)) if expression.is_NumberSymbol else expression
+        if isinstance(expression, Sum):
+            return self.summed(self.flatten(expression.args[0]), expression.args[1:])
+        args = [self.flatten(arg) for arg in expression.args]
+        if isinstance(expression, sympy.Max | sympy.Min | sympy.Abs | sympy.sign):
+            return _as_branches(expression.func, [self.named("t", arg) for arg in args])
+        if expression.is_Pow and args[1].is_Float and float(2 * args[1]).is_integer():
+            args[1] = sympy.Rational(int(2 * args[1]), 2)
+        if expression.is_Pow and args[0].is_negative and getattr(args[1], "q", 0) == 3:
+            return (-1) ** args[1].p * self.flatten((-args[0]) ** args[1])
+        rebuilt = expression.func(*args)
+        if isinstance(rebuilt, Expr) and rebuilt.is_number and rebuilt.is_real:
+            return rebuilt if rebuilt.is_Rational else sympy.Float(float(rebuilt))
+        return rebuilt
+
+    def summed(self, body: Expr, indices: Sequence[Index]) -> Expr:
+        """Σ body, one index at a time, with the factors that lack the index taken outside."""
+        for index in reversed(indices):
+            factors = sympy.Mul.make_args(body)
+            inside = [factor for factor in factors if index in free_indices(factor)]
+            outside = [factor for factor in factors if index not in free_indices(factor)]
+            body = sympy.Mul(*outside, self.named("sum", sympy.Mul(*inside), index))
+        return body
+
+    def named(self, name: str, body: Expr, summed: Index | None = None) -> Expr:
+        """An element that holds `body`, or its sum over one index. Equal bodies share one."""
+        if summed is None and body.is_Atom:
+            return body
+        body = self._split(body, self._level(body), top=True)
+        if summed is None and body.is_Atom:
+            return body
+        indices = tuple(sorted(free_indices(body) - {summed}, key=lambda index: index.name))
+        for order in itertools.permutations(indices):
+            if known := self._known.get(_signature(body, order, summed)):
+                return Element(known, order)
+        target = self._assign(name, indices, body, summed)
+        self._known[_signature(body, indices, summed)] = target
+        return Element(target, indices)
+
+    def whole(self, name: str, body: Expr, indices: tuple[Index, ...]) -> Tensor:
+        """A new tensor that holds `body` with exactly these axes."""
+        return self._assign(name, indices, self._split(body, self._level(body), top=True), None)
+
+    def tensor(self, name: str, ranges: tuple[str, ...], level: int) -> Tensor:
+        """A new tensor, whose name is a safe and unused Python identifier."""
+        stem = re.sub(r"[^A-Za-z0-9_]", "_", name).strip("_")
+        stem = re.sub(r"_+(?=\d)", "", stem)  # name_0 is entry 0 of name, when unrolled
+        stem = stem if stem[:1].isalpha() and not keyword.iskeyword(stem) else f"v{stem}"
+        numbered = (f"{stem}{count}" for count in itertools.count(1))
+        unique = next(n for n in itertools.chain([stem], numbered) if n not in self._names)
+        self._names.add(unique)
+        tensor = Tensor(unique, ranges, uid="")
+        self.level[tensor] = level
+        return tensor
+
+    def _assign(
+        self, name: str, indices: tuple[Index, ...], body: Expr, summed: Index | None
+    ) -> Tensor:
+        target = self.tensor(name, tuple(index.over for index in indices), self._level(body))
+        self.statements.append(Assignment(target, indices, body, summed))
+        return target
+
+    def _level(self, expression: sympy.Basic) -> int:
+        return max((self.level[e.tensor] for e in expression.atoms(Element)), default=0)
+
+    def _split(self, body: Expr, level: int, top: bool = False) -> Expr:
+        """`body`, with names for the parts that are of an earlier stage, costly or large."""
+        if body.is_Atom or isinstance(body, sympy.KroneckerDelta):
+            return body
+        if self._level(body) < level:
+            return body if body.as_coeff_Mul()[1].is_Atom else self.named("t", body)
+        if body.is_Add or body.is_Mul:
+            if body.is_Add and not top and _leaves(body) > _LARGE:
+                return self.named("t", body)
+            early = body.func(*(arg for arg in body.args if self._level(arg) < level))
+            late = [arg for arg in body.args if self._level(arg) >= level]
+            return body.func(*(self._split(arg, level) for arg in [early, *late]))
+        if body.is_Pow and body.exp.is_Integer:
+            return self._split(body.base, level) ** body.exp
+        if body.is_Pow and getattr(body.exp, "q", 0) in (2, 3) and body.exp.p != 1:
+            root = sympy.Pow(body.base, sympy.Rational(1, body.exp.q), evaluate=False)
+            return self.named("t", root) ** body.exp.p
+        if not top:
+            return self.named("t", body)
+        if isinstance(body, sympy.Piecewise):
+            return body  # A branch may be undefined where it is not taken, so none is hoisted.
+        return body.func(*(self._split(arg, level) for arg in body.args))
+
+    def _element(self, element: Element) -> Expr:
+        tensor = element.tensor
+        if tensor in self.level:
+            return self._subscripted(Element(tensor, element.indices))
+        if tensor not in self._meanings:
+            self._meanings[tensor] = self._meaning(tensor)
+        meaning = self._meanings[tensor]
+        return self._subscripted(renamed(meaning.body, dict(zip(meaning.indices, element.indices))))
+
+    def _subscripted(self, atom: Expr) -> Expr:
+        """A diagonal such as a[i, i] becomes a sum, so that no subscript is ever repeated."""
+        subscripts = atom.indices if isinstance(atom, Element) else ()
+        for place, index in enumerate(subscripts):
+            if isinstance(index, Index) and index in subscripts[:place]:
+                spare = Index(f"{index.name}'{place}", index.over)
+                entry = Element(atom.tensor, (*subscripts[:place], spare, *subscripts[place + 1 :]))
+                picked = sympy.KroneckerDelta(index, spare) * self._subscripted(entry)
+                return self.summed(picked, [spare])
+        return atom
+
+    def _meaning(self, tensor: Tensor) -> Definition:
+        meaning = self._bound.get(tensor, tensor.meaning)
+        if isinstance(meaning, Definition):
+            return Definition(meaning.indices, self.named(tensor.name, self.flatten(meaning.body)))
+        if isinstance(meaning, Unknown):
+            return self._solved(tensor.name, meaning)
+        if tensor.key is None:
+            raise InputError(f"{tensor.name} has no meaning in this kind of declaration.")
+        if tensor.key not in self.parameters:
+            self.parameters[tensor.key] = self.tensor(tensor.name, tensor.ranges, 0)
+        indices = placeholders(tensor.ranges)
+        return Definition(indices, Element(self.parameters[tensor.key], indices))
+
+    def _solved(self, name: str, unknown: Unknown) -> Definition:
+        if _INSIDE_SOLVE in self.level.values():
+            raise InputError(
+                f"{name} is solved for inside another unknown's equation. Declare them as one "
+                "tl.implicit, with a further index."
+            )
+        for element in elements(unknown.equation):
+            if isinstance(element.tensor.meaning, Unknown):
+                self._element(element)
+        target = self.tensor(name, unknown.trial.ranges, _INSIDE_SOLVE)
+        solved = Definition(unknown.indices, Element(target, unknown.indices))
+        self._meanings[unknown.trial] = solved
+        self.whole(f"{name}_error", self.flatten(unknown.equation), unknown.indices)
+        inside = {tensor for tensor, level in self.level.items() if level == _INSIDE_SOLVE}
+        block = tuple(s for s in self.statements if s.target in inside and isinstance(s, Assignment))
+        solve = Solve(target, unknown.indices, block, unknown.start, unknown.positive)
+        self.statements = [*(s for s in self.statements if s.target not in inside), solve, *block]
+        level = max((self.level[tensor] for tensor in solve.reads), default=0)
+        self.level.update(dict.fromkeys(inside, level))
+        return solved
+
+
+def _as_branches(function: type, args: list[Expr]) -> Expr:
+    """Max, Min, Abs or sign as a Piecewise, whose derivative needs no step function."""
+    first = args[0]
+    if function is sympy.sign:
+        return sympy.Piecewise((1, first > 0), (-1, first < 0), (first, True))
+    if function is sympy.Abs:
+        return sympy.Piecewise((-first, first < 0), (first, True))
+    beats = sympy.Ge if function is sympy.Max else sympy.Le
+    wins = [sympy.And(*(beats(one, other) for other in args if other != one)) for one in args]
+    return sympy.Piecewise(*zip(args, wins))
+
+
+def placeholders(ranges: Sequence[str], stem: str = "#") -> tuple[Index, ...]:
+    """Indices over `ranges` that no declaration uses."""
+    return tuple(Index(f"{stem}{place}", over) for place, over in enumerate(ranges))
+
+
+def _signature(
+    body: Expr, indices: Sequence[Index], summed: Index | None
+) -> tuple[Expr, str | None]:
+    """What two statements share if they differ only in the names of their indices."""
+    every = [*indices, summed] if summed is not None else indices
+    neutral = placeholders([index.over for index in every], "@")
+    return renamed(body, dict(zip(every, neutral))), None if summed is None else summed.over
+
+
+def _leaves(expression: sympy.Basic) -> int:
+    return sum(map(_leaves, expression.args)) if expression.args else int(expression.is_Symbol)

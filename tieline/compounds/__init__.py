@@ -1,0 +1,1 @@
+"""From names to constants and published parameters; pseudo-components."""

@@ -1,0 +1,154 @@
+"""A compound's vapour pressure, liquid volume and ideal-gas heat capacity, from the tables."""
+
+import math
+from collections.abc import Callable
+
+from tieline.compounds.component import Component, identity, why_unknown
+from tieline.compounds.constants import constant
+from tieline.compounds.tables import numbers
+from tieline.errors import InputError
+from tieline.models.correlation import Correlation
+from tieline.models.correlations.antoine import antoine, antoine_equation
+from tieline.models.correlations.dippr import dippr_101, dippr_105
+from tieline.models.correlations.heat_capacity import polynomial, trc
+from tieline.models.correlations.wagner import wagner
+from tieline.units import R
+
+USUAL_FORMS = {
+    "vapor_pressure": (wagner, dippr_101, antoine_equation),
+    "liquid_volume": (dippr_105,),
+    "heat_capacity": (trc, polynomial),
+    "henry": (),
+}
+"""The forms that the tables use. Code compiled for all of them serves every compound."""
+
+WORDS = {
+    "vapor_pressure": "vapour pressure",
+    "liquid_volume": "liquid volume",
+    "heat_capacity": "ideal-gas heat capacity",
+    "henry": "Henry constant",
+}
+
+
+def correlation(component: Component, role: str) -> Correlation | None:
+    """The component's own correlation for `role`, or else the tables', or else an estimate."""
+    given = component.values.get(role)
+    if isinstance(given, Correlation):
+        return given
+    if given is not None:
+        if not isinstance(given, int | float) or not 0 < given < math.inf:
+            raise InputError(
+                f"{role} of {component} must be a positive number in SI, tl.antoine(...), or a "
+                f"tl.correlation called with its coefficients; got {given!r}."
+            )
+        if role == "liquid_volume":
+            return dippr_105(A=1 / given, source=component.source)
+        if role == "vapor_pressure":
+            return antoine_equation(A=math.log(given), source=component.source)
+        return polynomial(c0=given, source=component.source)
+    found = identity(component)
+    tabulated = _TABULATED[role](found.cas) if found and role in _TABULATED else None
+    return tabulated or (_ESTIMATED[role](component) if role in _ESTIMATED else None)
+
+
+def required(component: Component, role: str) -> Correlation:
+    """As `correlation`, but its absence is an error."""
+    found = correlation(component, role)
+    if found is None:
+        raise InputError(
+            f"No {WORDS[role]} for {component}. {why_unknown(component) or 'The tables have none.'} "
+            f"Give one with tl.Component({component.name!r}, {role}=...)."
+        )
+    return found
+
+
+def _wagner(source: str, low: float, Tc: float, Pc: float, **terms: float) -> Correlation:
+    limits = (min(low, 0.4 * Tc), Tc * (1 - 1e-9))
+    return wagner(Tc=Tc, Pc=Pc, **terms, source=source, T_range=(low, Tc), T_limits=limits)
+
+
+def _vapor_pressure(cas: str) -> Correlation | None:
+    table = lambda name, columns: numbers(f"Vapor Pressure/{name}.tsv", cas, columns)
+    if row := table("Wagner Collection Poling", "Tmin Tc Pc A B C D"):
+        terms = dict(zip(["c1", "c15", "c25", "c5"], row[3:]))
+        return _wagner("chemicals: Wagner, Poling et al. (2001)", *row[:3], **terms)
+    if row := table("VDI PPDS Boiling temperatures at different pressures", "Tm Tc Pc A B C D"):
+        terms = dict(zip(["c1", "c15", "c25", "c5"], row[3:]))
+        return _wagner("chemicals: Wagner, VDI Heat Atlas (2010)", *row[:3], **terms)
+    perry = "Table 2-8 Vapor Pressure of Inorganic and Organic Liquids"
+    if row := table(perry, "C1 C2 C3 C4 C5 Tmin Tmax"):
+        source, span = "chemicals: DIPPR 101, Perry (2007)", (row[5], row[6])
+        return dippr_101(**dict(zip("ABCDE", row)), source=source, T_range=span, T_limits=span)
+    if row := table("Wagner Original McGarry", "Tmin Tc Pc A B C D"):
+        terms = dict(zip(["c1", "c15", "c3", "c6"], row[3:]))
+        return _wagner("chemicals: Wagner, McGarry (1983)", *row[:3], **terms)
+    for name, base, source in [
+        ("Antoine Collection Poling", 10, "Poling et al. (2001)"),
+        ("Landolt_antoine_V20", "e", "Landolt-Börnstein IV/20"),
+    ]:
+        if (row := table(name, "A B C Tmin Tmax")) and row[1] > 0 and row[3] < row[4]:
+            return antoine(
+                row[0], row[1], row[2], pressure_unit="Pa", temperature_unit="K", base=base,
+                T_range=(row[3], row[4]), source=f"chemicals: Antoine, {source}",
+            )  # fmt: skip
+    return None
+
+
+def _liquid_volume(cas: str) -> Correlation | None:
+    if row := numbers("Density/Perry Parameters 105.tsv", cas, "C1 C2 C3 C4 Tmin Tmax"):
+        return dippr_105(
+            **dict(zip("ABCD", row)), source="chemicals: DIPPR 105, Perry (2007)",
+            T_range=(row[4], row[5]), T_limits=(0, min(row[5], 0.99 * row[2])),
+        )  # fmt: skip
+    return None
+
+
+def _heat_capacity(cas: str) -> Correlation | None:
+    table = "Heat Capacity/TRC Thermodynamics of Organic Compounds in the Gas State.tsv"
+    if row := numbers(table, cas, "a0 a1 a2 a3 a4 a5 a6 a7 Tmin Tmax"):
+        terms = {f"a{place}": value for place, value in enumerate(row[:8])}
+        return trc(**terms, source="chemicals: TRC (1994)", T_range=(row[8], row[9]), knot=row[7])
+    if row := numbers("Heat Capacity/PolingDatabank.tsv", cas, "a0 a1 a2 a3 a4"):
+        low, high = numbers("Heat Capacity/PolingDatabank.tsv", cas, "Tmin Tmax") or (0, math.inf)
+        terms = {f"c{power}": R * value for power, value in enumerate(row)}
+        return polynomial(**terms, source="chemicals: Poling et al. (2001)", T_range=(low, high))
+    return None
+
+
+def _critical(component: Component) -> list[float] | None:
+    found = [constant(component, name) for name in ("Tc", "Pc", "omega")]
+    return [float(one.value) for one in found if one] if all(found) else None
+
+
+def _ambrose_walton(component: Component) -> Correlation | None:
+    """Ambrose and Walton, Pure Appl. Chem. 61 (1989) 1395."""
+    if (critical := _critical(component)) is None:
+        return None
+    Tc, Pc, omega = critical
+    table = {
+        "c1": (-5.97616, -5.03365, -0.64771),
+        "c15": (1.29874, 1.11505, 2.41539),
+        "c25": (-0.60394, -5.41217, -4.26979),
+        "c5": (-1.06841, -7.46628, 3.25259),
+    }
+    terms = {name: f0 + f1 * omega + f2 * omega**2 for name, (f0, f1, f2) in table.items()}
+    return _wagner("estimated from Tc, Pc and ω (Ambrose–Walton)", 0.3 * Tc, Tc, Pc, **terms)
+
+
+def _rackett(component: Component) -> Correlation | None:
+    """Rackett's equation, with Z of Yamada and Gunn, J. Chem. Eng. Data 18 (1973) 234."""
+    if (critical := _critical(component)) is None:
+        return None
+    Tc, Pc, omega = critical
+    return dippr_105(
+        A=Pc / (R * Tc), B=0.29056 - 0.08775 * omega, C=Tc, T_range=(0, Tc),
+        T_limits=(0, 0.99 * Tc), source="estimated from Tc, Pc and ω (Rackett)",
+    )  # fmt: skip
+
+
+_TABULATED: dict[str, Callable[[str], Correlation | None]] = {
+    "vapor_pressure": _vapor_pressure,
+    "liquid_volume": _liquid_volume,
+    "heat_capacity": _heat_capacity,
+}
+_ESTIMATED = {"vapor_pressure": _ambrose_walton, "liquid_volume": _rackett}

@@ -1,0 +1,35 @@
+"""Twu's alpha parameters, which belong to one cubic and to one Tc and Pc."""
+
+from collections.abc import Collection
+
+from tieline.compounds.component import Component
+from tieline.compounds.constants import constant
+from tieline.compounds.tables import Sourced, numbers, thermo_json
+
+_FAMILIES = {"PR": "PR", "PR78": "PR", "SRK": "SRK", "RK": "SRK"}
+_TABLE = "thermo: Pina-Martinez, Privat and Jaubert, AIChE J. 68 (2022) e17518"
+_GENERAL = "generalised in ω: Le Guennec, Privat and Jaubert, Fluid Phase Equilib. 429 (2016) 301"
+# L and M as c0 + c1 ω + c2 ω², with N = 2.
+_IN_OMEGA = {
+    "PR": {"L": (0.0877, 0.6039, 0.1290), "M": (0.8884, -0.2600, 0.1760), "N": (2, 0, 0)},
+    "SRK": {"L": (0.1508, 0.6871, 0.0947), "M": (0.8876, -0.2349, 0.1615), "N": (2, 0, 0)},
+}
+
+
+def parameters(component: Component, parts: Collection[str]) -> dict[str, Sourced]:
+    """L, M and N for the cubic among `parts`, with the Tc and Pc that a tabulated set goes with."""
+    family = next((_FAMILIES[part] for part in parts if part in _FAMILIES), None)
+    if family is None or all(name in component.values for name in "LMN"):
+        return {}
+    cas = component.cas if component.lookup else None
+    row = thermo_json(f"Scalar Parameters/{family}Twu_PinaMartinez.json")["data"].get(cas)
+    critical = numbers("Critical Properties/DIPPRPinaMartines.tsv", cas or "", "Tc Pc")
+    if row and critical:
+        found = {name: Sourced(row[f"Twu{family}{name}"], _TABLE, ("Tc", "Pc")) for name in "LMN"}
+        return found | {name: Sourced(value, _TABLE) for name, value in zip(("Tc", "Pc"), critical)}
+    if (omega := constant(component, "omega")) is None:
+        return {}
+    return {
+        name: Sourced(c0 + c1 * omega.value + c2 * omega.value**2, _GENERAL)
+        for name, (c0, c1, c2) in _IN_OMEGA[family].items()
+    }

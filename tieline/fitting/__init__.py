@@ -1,0 +1,1 @@
+"""Residuals, optimisers, uncertainty, comparison, consistency tests and saved fits."""

@@ -1,0 +1,94 @@
+"""The components' correlations as arrays, and the warning for their use out of range."""
+
+import functools
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import jax.numpy as jnp
+import numpy as np
+
+from tieline.codegen.lowering import module_source
+from tieline.codegen.notation import COMPONENT
+from tieline.compounds import correlations
+from tieline.compounds.component import Component
+from tieline.errors import warn
+from tieline.mixtures.mixture import Mixture
+from tieline.models.correlation import Correlation, program
+from tieline.models.declaration import Declaration
+
+_PLACEHOLDER = "placeholder"
+
+
+def is_gas(component: Component) -> bool:
+    """Whether a G^E liquid holds this component by Henry's law."""
+    return component.values.get("henry") is not None
+
+
+def _chosen(component: Component, role: str) -> Correlation:
+    """The correlation to evaluate; a harmless constant where its value is never reported."""
+    unused = role == ("vapor_pressure" if is_gas(component) else "henry")
+    if unused or (role == "liquid_volume" and not correlations.correlation(component, role)):
+        stand_in = Component(_PLACEHOLDER, lookup=False, source=_PLACEHOLDER).replace(**{role: 1e-4})
+        return correlations.required(stand_in, role)
+    return correlations.required(component, role)
+
+
+def require(mixture: Mixture, role: str) -> None:
+    """Refuse a mixture in which some component lacks this correlation."""
+    for component in mixture.components:
+        if role != "liquid_volume" or not is_gas(component):
+            correlations.required(component, role)
+
+
+def table(components: Sequence[Component], role: str) -> tuple[dict[str, Any], list[str]]:
+    """Arrays over the components, and the source of each form that they may select."""
+    chosen = [_chosen(component, role) for component in components]
+    forms = list(dict.fromkeys([*correlations.USUAL_FORMS[role], *(one.form for one in chosen)]))
+    coefficients = []
+    for form in forms:
+        # Every form is evaluated for every component, so each needs values that are finite.
+        spare = next((one for one in chosen if one.form is form), None)
+        defaults = {p.key: p.default for p in form.parameters}
+        fill = dict(spare.coefficients) if spare and None in defaults.values() else defaults
+        rows = [dict(one.coefficients) if one.form is form else fill for one in chosen]
+        coefficients.append({
+            p.key: np.array([row[p.key] for row in rows], float).reshape((1,) * len(p.ranges) + (-1,))
+            for p in form.parameters
+        })  # fmt: skip
+    arrays = {
+        "coefficients": coefficients,
+        "form": np.array([forms.index(one.form) for one in chosen], float),
+        "low": np.array([one.T_limits[0] for one in chosen]),
+        "high": np.array([one.T_limits[1] for one in chosen]),
+        "knot": np.array([one.knot for one in chosen]),
+    }
+    return arrays, [_source(form) for form in forms]
+
+
+@functools.cache
+def _source(form: Declaration) -> str:
+    """Unrolled for one component, the code is elementwise, so it serves a vector of them."""
+    return module_source(program(form), {COMPONENT: 1}, True, form.name)
+
+
+def held(table: dict[str, Any], T: Any) -> Any:
+    """T for each component, kept within the limits of its formula."""
+    return jnp.where(T < table["low"], table["low"], jnp.where(T > table["high"], table["high"], T))
+
+
+def warn_outside(mixture: Mixture, roles: Iterable[str], T: Any, x: Any) -> None:
+    """Warn where a component that is present is outside the range of a correlation."""
+    for role in roles:
+        if ("ranges", role) not in mixture._derived:
+            mixture._derived["ranges", role] = [_chosen(one, role) for one in mixture.components]
+        for place, correlation in enumerate(mixture._derived["ranges", role]):
+            low, high = correlation.T_range
+            outside = ((T < low) | (T > high)) & (x[..., place] > 0)
+            if outside.any():
+                used = np.broadcast_to(T, outside.shape)[outside]
+                warn(
+                    f"The {correlations.WORDS[role]} of {mixture.components[place]} "
+                    f"({correlation.source}) holds from {low:g} to {high:g} K, and is extrapolated "
+                    f"to {used.max() if used.max() > high else used.min():.6g} K. If that matters, "
+                    f"give your own with tl.Component(..., {role}=...)."
+                )

@@ -1,0 +1,170 @@
+"""A mixture as a solver sees it: generated functions, and the arrays that they take.
+
+Every number is in the arrays, so code compiled for one `Form` serves any compounds.
+"""
+
+from __future__ import annotations
+
+import functools
+import hashlib
+from dataclasses import dataclass, field
+from types import SimpleNamespace
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from tieline.codegen.loading import load
+from tieline.codegen.lowering import module_source
+from tieline.codegen.notation import COMPONENT
+from tieline.compounds.constants import constant
+from tieline.errors import InputError
+from tieline.mixtures import curves
+from tieline.mixtures.mixture import Mixture
+from tieline.mixtures.values import position
+
+# Declarations may take the logarithm of an amount, or divide by one.
+_TRACE = 1e-40
+
+
+@dataclass(frozen=True)
+class Form:
+    """What compiled code depends on. `key` is a digest of all the generated source."""
+
+    key: str
+    count: int = field(compare=False)
+    excess: bool = field(compare=False)
+    cubic: bool = field(compare=False)
+    sources: dict[str, str] = field(compare=False, repr=False)
+
+
+@jax.tree_util.register_dataclass
+@dataclass(frozen=True)
+class Fluid:
+    """`p` holds the parameters by full name, and `tables` everything else."""
+
+    p: dict[str, Any]
+    tables: dict[str, Any]
+    form: Form = field(metadata={"static": True})
+
+    @property
+    def has_helmholtz(self) -> bool:
+        """Whether the whole fluid, or a G^E model's vapour, has a residual Helmholtz energy."""
+        return "helmholtz" in self.form.sources
+
+    def at_temperature(self, energy: str, T: Any) -> dict[str, Any]:
+        """The first stage of the "helmholtz" or the "excess" energy."""
+        return self._module(energy).at_temperature(self.p, T)
+
+    def at_composition(self, energy: str, known: dict[str, Any], n: Any) -> dict[str, Any]:
+        """The second stage. For "excess" it is the last: `energy`, `d_T` and `d_n`."""
+        return self._module(energy).at_composition(known, n + _TRACE)
+
+    def at_volume(self, known: dict[str, Any], V: Any) -> dict[str, Any]:
+        """A/RT as `energy`, with `d_T`, `d_V` and `d_n`."""
+        return self._module("helmholtz").at_volume(known, V)
+
+    def ln_standard_factor(self, T: Any, P: Any, Psat: Any, volume: Any) -> Any:
+        """What a G^E model's further parts add to each pure liquid's ln fugacity."""
+        if "standard_state" not in self.form.sources:
+            return 0.0
+        return self._module("standard_state").at_state(self.p, T, P, Psat, volume)["ln_factor"]
+
+    def curve(self, role: str, T: Any, P: Any = 0.0) -> tuple[Any, Any]:
+        """Each component's correlation and its slope in T, at T held within its limits."""
+        table = self.tables[role]
+        T = curves.held(table, T)
+        value = slope = jnp.zeros(self.form.count)
+        for place, coefficients in enumerate(table["coefficients"]):
+            result = self._module(f"{role}{place}").at_state(coefficients, T, P)
+            chosen = table["form"] == place
+            value = jnp.where(chosen, result["scalar"], value)
+            slope = jnp.where(chosen, result["d_T"], slope)
+        return value, slope
+
+    def ln_curve(self, role: str, T: Any, P: Any = 0.0) -> Any:
+        """The logarithm of a pressure-like correlation, linear in 1/T beyond its limits."""
+        (value, slope), held = self.curve(role, T, P), curves.held(self.tables[role], T)
+        return jnp.log(value) + slope / value * held * (1 - held / T)
+
+    def _module(self, name: str) -> SimpleNamespace:
+        return _staged(self.form.sources[name])
+
+
+@functools.lru_cache(maxsize=256)
+def _staged(source: str) -> SimpleNamespace:
+    """Under `jit` a stage is traced once, however many places in a solver call it."""
+    stages = {k: jax.jit(f) for k, f in vars(load(source)).items() if k.startswith("at_")}
+    return SimpleNamespace(**stages)
+
+
+def fluid(mixture: Mixture, *, phases: bool = True, caloric: bool = False) -> Fluid:
+    """`phases=False` leaves out what only a G^E liquid's fugacity needs; `caloric` adds Cp."""
+    model, components = mixture.model, mixture.components
+    count, excess = len(components), model.kind == "excess_gibbs"
+    p = {key: _with_diagonal(mixture, key) for key in model.parameters.by_key}
+    sizes = range_sizes(mixture)
+    sources = {"excess" if excess else "helmholtz": model.source(count, **sizes)}
+    masses = [constant(component, "molar_mass") for component in components]
+    # Masses only order the phases here, so an unknown one is taken as typical.
+    tables: dict[str, Any] = {"molar_mass": np.array([m.value if m else 0.1 for m in masses], float)}
+    roles = ["heat_capacity"] if caloric else []
+    if excess and phases:
+        roles += ["vapor_pressure", "liquid_volume"]
+        if model.vapor:
+            sources["helmholtz"] = model.vapor.source(count, **sizes)
+        if model._standard_state:
+            curves.require(mixture, "liquid_volume")
+            every = {COMPONENT: count, **sizes}
+            sources["standard_state"] = module_source(model._standard_state, every, False, "")
+        if any(curves.is_gas(component) for component in components):
+            roles.append("henry")
+            tables["solvent"] = _solvents(mixture)
+    for role in roles:
+        tables[role], forms = curves.table(components, role)
+        sources.update({f"{role}{place}": source for place, source in enumerate(forms)})
+    shapes = sorted((key, value.shape) for key, value in p.items())
+    key = hashlib.sha256(repr((sorted(sources.items()), shapes)).encode()).hexdigest()
+    cubic = "cubic_b" in model._program.outputs
+    return Fluid(p, tables, Form(key, count, excess, cubic, sources))
+
+
+def range_sizes(mixture: Mixture) -> dict[str, int]:
+    """The length of each index range but the components', from the shapes of the values."""
+    sizes: dict[str, tuple[int, str]] = {}
+    for key, parameter in mixture.model.parameters.by_key.items():
+        shape = np.shape(mixture._values[key])
+        if len(shape) != len(parameter.ranges):
+            raise InputError(f"{key} has shape {shape}. Map over a batch of mixtures with jax.vmap.")
+        for over, size in zip(parameter.ranges, shape):
+            if over != COMPONENT and sizes.setdefault(over, (size, key))[0] != size:
+                raise InputError(f"{key} and {sizes[over][1]} differ in their number of {over}s.")
+    return {over: size for over, (size, _) in sizes.items()}
+
+
+def _with_diagonal(mixture: Mixture, key: str) -> Any:
+    """A binary's diagonal is fixed, so no gradient may flow into it."""
+    parameter, value = mixture.model.parameters.by_key[key], mixture._values[key]
+    xp: Any = jnp if isinstance(value, jax.core.Tracer) else np
+    value = xp.asarray(value, dtype=float)
+    if parameter.kind != "binary" or value.ndim != 2:
+        return value
+    return xp.where(np.eye(len(value), dtype=bool), parameter.diagonal, value)
+
+
+def _solvents(mixture: Mixture) -> np.ndarray:
+    """Row i: the pure liquid to which gas i's Henry constant refers; zero for the others."""
+    components = mixture.components
+    liquids = [place for place, one in enumerate(components) if not curves.is_gas(one)]
+    rows = np.zeros((len(components),) * 2)
+    for place, component in enumerate(components):
+        if place not in liquids:
+            named = component.values.get("solvent")
+            if named is None and len(liquids) != 1:
+                raise InputError(
+                    f"The Henry constant of {component} is for one solvent, but this mixture has "
+                    f"{len(liquids)}. Name it: tl.Component(..., henry=..., solvent=...)."
+                )
+            rows[place, liquids[0] if named is None else position(components, named)] = 1.0
+    return rows

@@ -1,0 +1,116 @@
+"""Mistakes in a declaration, found as it is made and reported in its author's own names."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import sympy
+from sympy import Expr
+
+from tieline import symbols
+from tieline.codegen.loading import with_numpy
+from tieline.codegen.notation import (
+    COMPONENT,
+    Element,
+    Index,
+    Tensor,
+    elements,
+    formulas,
+    require_indices,
+)
+from tieline.codegen.program import Program
+from tieline.errors import InputError
+from tieline.models import arguments
+from tieline.symbols import P, T, V, i, n
+
+if TYPE_CHECKING:
+    from tieline.models.declaration import Declaration
+
+_OF_MIXTURE = ("helmholtz", "excess_gibbs", "mixing_rule")
+_STATE = {
+    "helmholtz": (T, V, n),
+    "excess_gibbs": (T, n),
+    "mixing_rule": (T, V, n),
+    "cubic": (),
+    "alpha_function": (T,),
+    "translation": (T,),
+    "correlation": (T, P),
+    "standard_state": (T, P),
+}
+
+
+def check(declaration: Declaration) -> None:
+    """Raise an `InputError` at the first mistake."""
+    of_mixture = declaration.kind in _OF_MIXTURE
+    for result in declaration.results:
+        for body in formulas(result).values():
+            _check_symbols(body, declaration, of_mixture)
+        require_indices("The result", result, () if of_mixture else (i,))
+    _check_scaling(declaration)
+
+
+def _check_symbols(body: Expr, declaration: Declaration, of_mixture: bool) -> None:
+    if body.has(sympy.Sum):
+        raise InputError("It uses sympy's Sum. Import Sum from tieline.symbols instead.")
+    for atom in sorted(body.atoms(sympy.Symbol), key=str):
+        if not isinstance(atom, Element | Index):
+            own = f"import {atom} from tieline.symbols" if atom.name in symbols.__all__ else None
+            fix = own or f'declare it with tl.pure, tl.binary or tl.constant("{atom}")'
+            raise InputError(f"Unknown symbol {atom}: {fix}.")
+    state = [symbol.tensor for symbol in _STATE[declaration.kind]]
+    keys = [parameter.key for parameter in declaration.parameters]
+    for element in elements(body):
+        tensor = element.tensor
+        if tensor in (T.tensor, P.tensor, V.tensor, n.tensor) and tensor not in state:
+            shown = ", ".join(t.name for t in state).replace("n", "n or x") or "its parameters alone"
+            what = "the composition" if tensor == n.tensor else tensor.name
+            raise InputError(f"It uses {what}, but tl.{declaration.kind} is a function of {shown}.")
+        if tensor.key is not None and tensor.key not in keys:
+            raise InputError(f"{tensor.name} is another part's parameter. Declare it in this one.")
+        if tensor.ranges and not element.written and (of_mixture or tensor.ranges != (COMPONENT,)):
+            example = ", ".join("ijpq"[: len(tensor.ranges)])
+            hint = " The sum of the amounts is `total`." if tensor == n.tensor else ""
+            raise InputError(f"{tensor.name} needs its indices: {tensor.name}[{example}].{hint}")
+
+
+def _stand_ins(declaration: Declaration) -> list[Element]:
+    offered: list[Any] = list(arguments.BY_KIND[declaration.kind].values())
+    return [e for one in offered for e in ([one] if isinstance(one, Element) else vars(one).values())]
+
+
+def _check_scaling(declaration: Declaration) -> None:
+    """Double V and n at seeded values: an energy must double, and anything else stay."""
+    inputs = [T, P, V, n, *_stand_ins(declaration)]
+    program = Program({"at_state": inputs})
+    for place, result in enumerate(declaration.results):
+        program.output(f"result{place}", result, () if declaration.kind in _OF_MIXTURE else (i,))
+    sizes = defaultdict(lambda: 3, {COMPONENT: declaration.components or 3})
+    for parameter in declaration.parameters:
+        sizes.update(zip(parameter.ranges[::-1], np.shape(parameter.default)[::-1]))
+    try:
+        evaluate = with_numpy(program, sizes)
+    except InputError as error:
+        raise InputError(f"{error} A part for binaries only says components=2.") from error
+    generator = np.random.default_rng(0)
+
+    def draw(tensor: Tensor) -> Any:
+        return generator.uniform(0.2, 0.9, [sizes[over] for over in tensor.ranges])
+
+    factor = 2.0 if declaration.kind == "helmholtz" else 1.0
+    for volume in (1e-4, 1e-2, 1.0, 1e2, 1e4):
+        values = {key: draw(tensor) for key, tensor in program.parameters.items()}
+        at = [draw(element.tensor) for element in inputs[3:]]
+        one, two = (
+            evaluate(values, np.float64(300), np.float64(1e5), np.float64(k * volume), k * at[0], *at[1:])
+            for k in (1, 2)
+        )
+        for name, value in one.items():
+            if np.any(abs(two[name] - factor * value) > 1e-8 * abs(value) + 1e-10):
+                raise InputError(
+                    "The energy is not extensive: it must double when V and every n[i] do. "
+                    "Write it as total * f(T, V / total, x)."
+                    if factor == 2
+                    else "The result is for one mole, but changes with the amount. Use x, not n."
+                )

@@ -1,0 +1,1 @@
+"""Pure-component functions of temperature."""

@@ -1,0 +1,14 @@
+from sympy import Expr
+
+from tieline.models.declaration import cubic
+from tieline.models.parameters import pure
+from tieline.symbols import i
+
+OMEGA_A, OMEGA_B = 1 / (9 * (2 ** (1 / 3) - 1)), (2 ** (1 / 3) - 1) / 3
+
+
+@cubic(name="SRK")
+def soave_redlich_kwong() -> tuple[Expr, ...]:
+    """Soave, Chem. Eng. Sci. 27 (1972) 1197."""
+    omega = pure("omega")
+    return OMEGA_A, OMEGA_B, 1, 0, 0.480 + 1.574 * omega[i] - 0.176 * omega[i] ** 2

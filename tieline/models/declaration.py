@@ -1,0 +1,210 @@
+"""The decorators that turn a function of sympy expressions into a part of a model."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from sympy import Expr
+
+from tieline.codegen import notation
+from tieline.codegen.notation import Element, Index, Tensor, as_expression, elements, formulas
+from tieline.errors import InputError, did_you_mean
+from tieline.models import arguments, checking
+from tieline.models.parameters import Parameter, declaring, pure
+
+_RETURNS = {"mixing_rule": ("a", "b"), "cubic": ("Omega_a", "Omega_b", "delta1", "delta2", "m")}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Declaration:
+    """One part of a model. `results` are what its function returned, and `doc` its citation."""
+
+    name: str
+    kind: str
+    doc: str
+    parameters: tuple[Parameter, ...]
+    results: tuple[Expr, ...]
+    components: int | None = None
+
+    def uses(self, symbol: Element) -> bool:
+        """Whether any result rests on `symbol`."""
+        return symbol.tensor in self.tensors()
+
+    def tensors(self) -> set[Tensor]:
+        bodies = (body for result in self.results for body in formulas(result).values())
+        return {element.tensor for body in bodies for element in elements(body)}
+
+    def __call__(self, **values: Any) -> Any:
+        """A correlation with its coefficients; see `tl.correlation`."""
+        from tieline.models.correlation import Correlation
+
+        if self.kind != "correlation":
+            raise InputError(f"{self.name} is not called. Pass it to tl.model or tl.mixture.")
+        return Correlation.of(self, **values)
+
+    def __repr__(self) -> str:
+        return f"<{self.kind} {self.name}>"
+
+
+def define(name: str, expression: Any, *indices: Index) -> Element:
+    """Name an intermediate, with its free indices in order. It keeps the name in LaTeX and source.
+
+    >>> from tieline.symbols import T, i, x
+    >>> w = tl.define("w", x[i] * T, i)
+    """
+    return notation.define(name, expression, *indices)
+
+
+def _declare(
+    function: Callable[..., Any], kind: str, name: str | None, components: int | None
+) -> Declaration:
+    if not callable(function) or isinstance(function, Declaration):
+        raise InputError(f"tl.{kind} decorates a function. Give options by name: components=2.")
+    name = name or function.__name__.replace("_", "-")
+    offered = arguments.BY_KIND[kind]
+    try:
+        asked = [p.name for p in inspect.signature(function).parameters.values()
+                 if p.default is p.empty]  # fmt: skip
+        for argument in asked:
+            if argument not in offered:
+                raise InputError(
+                    f"Unknown argument {argument!r}.{did_you_mean(argument, offered)} tl.{kind} "
+                    f"offers {', '.join(offered) or 'none'}; T, V, n and x come from "
+                    "tieline.symbols, and parameters from tl.pure, tl.binary and tl.constant."
+                )
+        with declaring(name) as parameters:
+            returned = function(**{argument: offered[argument] for argument in asked})
+            for needed in ("Tc", "Pc") if kind == "cubic" else ("Tc",) if "Tr" in asked else ():
+                if all(parameter.key != needed for parameter in parameters):
+                    pure(needed)
+        doc = inspect.getdoc(function) or ""
+        results = _results(kind, returned)
+        declaration = Declaration(name, kind, doc, tuple(parameters), results, components)
+        checking.check(declaration)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from error
+    return declaration
+
+
+def _results(kind: str, returned: Any) -> tuple[Expr, ...]:
+    names = _RETURNS.get(kind)
+    if names is None:
+        if not isinstance(returned, Expr | int | float):
+            raise InputError(f"It must return one sympy expression, but returned {returned!r}.")
+        return (as_expression(returned),)
+    if isinstance(returned, dict) and set(returned) == set(names):
+        returned = [returned[name] for name in names]
+    if not isinstance(returned, tuple | list) or len(returned) != len(names):
+        raise InputError(f"It must return ({', '.join(names)}), but returned {returned!r}.")
+    return tuple(map(as_expression, returned))
+
+
+def _decorator(kind: str, doc: str) -> Callable[..., Any]:
+    def decorator(
+        function: Callable[..., Any] | None = None,
+        *,
+        name: str | None = None,
+        components: int | None = None,
+    ) -> Any:
+        if function is None:
+            return lambda later: _declare(later, kind, name, components)
+        return _declare(function, kind, name, components)
+
+    decorator.__name__ = decorator.__qualname__ = kind
+    decorator.__doc__ = doc
+    return decorator
+
+
+helmholtz = _decorator(
+    "helmholtz",
+    """Declare a residual Helmholtz energy: A/RT [mol] of `T` [K], `V` [m³] and `n` [mol].
+
+    Like every decorator here, it takes `name=` (otherwise the function's, with - for _) and
+    `components=2` for a part that is for binaries only.
+
+    >>> from tieline.symbols import Sum, V, i, n, total
+    >>> @tl.helmholtz
+    ... def second_virial():
+    ...     return total * Sum(n[i] * tl.pure("B", unit="m^3/mol")[i], i) / V
+    """,
+)
+excess_gibbs = _decorator(
+    "excess_gibbs",
+    """Declare an excess Gibbs energy: G^E/RT for one mole, of `T` [K] and `x`.
+
+    >>> from tieline.symbols import Sum, T, i, j, x
+    >>> @tl.excess_gibbs
+    ... def regular():
+    ...     w = tl.binary("w", unit="K", symmetric=True, fit=True, search=(-500, 1000))
+    ...     return Sum(x[i] * x[j] * w[i, j], i, j) / (2 * T)
+    """,
+)
+cubic = _decorator(
+    "cubic",
+    """Declare P = RT/(v − b) − a/((v + δ1 b)(v + δ2 b)) by its (Ωa, Ωb, δ1, δ2, m).
+
+    All five are dimensionless, and may depend on component `i`; m is Soave's slope. Where δ1 and
+    δ2 do, b(δ1 + δ2) and b δ1 δ2 mix linearly, as Patel and Teja's c does.
+
+    >>> @tl.cubic
+    ... def soave_van_der_waals():
+    ...     return 27 / 64, 1 / 8, 0, 0, 0.5 + 1.58 * tl.pure("omega")
+    """,
+)
+alpha_function = _decorator(
+    "alpha_function",
+    """Declare the dimensionless α of component `i`. It may ask for `Tr` and `cubic`.
+
+    >>> from sympy import exp
+    >>> from tieline.symbols import i
+    >>> @tl.alpha_function
+    ... def exponential(Tr, cubic):
+    ...     return exp(cubic.m[i] * (1 - Tr[i]))
+    """,
+)
+mixing_rule = _decorator(
+    "mixing_rule",
+    """Declare a mixture's (a [Pa m⁶/mol²], b [m³/mol]) from the pure `a[i]` and `b[i]`.
+
+    It may also ask for `Tr`, `gE` (G^E/RT of the part composed with it) and `cubic`. `cubic.C`
+    is negative: at infinite pressure, a/(bRT) = Σ x a/(bRT) + gE/C.
+
+    >>> from sympy import sqrt
+    >>> from tieline.symbols import Sum, i, x
+    >>> @tl.mixing_rule
+    ... def geometric(a, b):
+    ...     return Sum(x[i] * sqrt(a[i]), i) ** 2, Sum(x[i] * b[i], i)
+    """,
+)
+translation = _decorator(
+    "translation",
+    """Declare the shift c [m³/mol] of component `i`: the volume is the cubic's, less Σ x c.
+
+    >>> from tieline.symbols import i
+    >>> @tl.translation
+    ... def shifted(b):
+    ...     return tl.pure("s", default=0.0)[i] * b[i]
+    """,
+)
+correlation = _decorator(
+    "correlation",
+    """Declare a pure-component function of `T` [K], in SI; a Henry constant may also use `P` [Pa].
+
+    Call the result with its coefficients (and, optionally, `T_range` and `source`), and give
+    that to a `tl.Component`.
+
+    >>> from sympy import exp
+    >>> from tieline.symbols import T
+    >>> @tl.correlation
+    ... def clapeyron():
+    ...     return exp(tl.pure("A") - tl.pure("B", unit="K") / T)
+    >>> solvent = tl.Component("my solvent", vapor_pressure=clapeyron(A=22.9, B=4000.0))
+    """,
+)
+standard_state = _decorator(
+    "standard_state",
+    "Declare a term in the logarithm of pure liquid `i`'s fugacity, beside a G^E model.",
+)

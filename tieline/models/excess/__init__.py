@@ -1,0 +1,1 @@
+"""Excess Gibbs energies."""

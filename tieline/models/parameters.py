@@ -1,0 +1,247 @@
+"""Parameters, as a declaration states them."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+from collections.abc import Iterator, Mapping
+from contextvars import ContextVar
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import numpy as np
+
+from tieline.codegen.notation import COMPONENT, Element, Tensor
+from tieline.errors import InputError, did_you_mean
+
+COMPOUND_CONSTANTS = {"Tc": "K", "Pc": "Pa", "omega": "", "Vc": "m^3/mol"}
+"""Pure parameters that belong to the compound, and that all parts of a model share."""
+
+Interval = tuple[float, float]
+Value = TypeVar("Value")
+_DECLARING: ContextVar[tuple[str, list[Parameter]]] = ContextVar("declaring")
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """One parameter of a part. `kind` is "pure", "binary" or "constant"."""
+
+    name: str
+    part: str
+    kind: str
+    ranges: tuple[str, ...]
+    unit: str = ""
+    default: Any = None
+    bounds: Interval = (-math.inf, math.inf)
+    search: Interval | None = None
+    fit: bool = False
+    symmetric: bool = False
+    antisymmetric: bool = False
+    diagonal: float = 0.0
+    temperature_term: bool = False
+
+    @property
+    def shared(self) -> bool:
+        return self.ranges == (COMPONENT,) and self.name in COMPOUND_CONSTANTS
+
+    @property
+    def key(self) -> str:
+        """The full name: `part.name`, or the bare name of a compound's constant."""
+        return self.name if self.shared else f"{self.part}.{self.name}"
+
+
+class ByName(Mapping[str, Value]):
+    """Values by parameter. A full name always serves, and a bare one wherever it is unique."""
+
+    def __init__(self, by_key: Mapping[str, Value]) -> None:
+        self.by_key = dict(by_key)
+
+    def key(self, name: str) -> str:
+        """The full name that `name` stands for; an `InputError` if there is not exactly one."""
+        matches = self._matches(name)
+        if len(matches) > 1:
+            raise InputError(f"{name!r} is ambiguous here: write {' or '.join(map(repr, matches))}.")
+        if not matches:
+            raise InputError(
+                f"Unknown parameter {name!r}.{did_you_mean(str(name), self)} "
+                f"This model has: {', '.join(self) or 'none'}."
+            )
+        return matches[0]
+
+    def short(self, key: str) -> str:
+        """The shortest name for the full name `key`."""
+        bare = key.rpartition(".")[2]
+        return bare if self._matches(bare) == [key] else key
+
+    def _matches(self, name: str) -> list[str]:
+        part, _, bare = str(name).rpartition(".")
+        split = {key: key.rpartition(".") for key in self.by_key}
+        return [
+            key
+            for key, (owner, _, own) in split.items()
+            if own == bare and (not part or owner.lower() in (part.lower(), ""))
+        ]
+
+    def __getitem__(self, name: str) -> Value:
+        try:
+            return self.by_key[self.key(name)]
+        except InputError as error:
+            raise UnknownName(str(error)) from None
+
+    def __iter__(self) -> Iterator[str]:
+        return map(self.short, self.by_key)
+
+    def __len__(self) -> int:
+        return len(self.by_key)
+
+    def __repr__(self) -> str:
+        return repr(dict(self))
+
+
+class UnknownName(InputError, KeyError):
+    """A failed look-up, which `in` and `get` treat as any mapping's."""
+
+    __str__ = InputError.__str__
+
+
+@contextlib.contextmanager
+def declaring(part: str) -> Iterator[list[Parameter]]:
+    """Collect the parameters that are declared inside the block."""
+    declared: list[Parameter] = []
+    token = _DECLARING.set((part, declared))
+    try:
+        yield declared
+    finally:
+        _DECLARING.reset(token)
+
+
+def pure(
+    name: str,
+    *,
+    unit: str = "",
+    default: Any = None,
+    bounds: Interval | None = None,
+    search: Interval | None = None,
+    fit: bool = False,
+    over: str | tuple[str, ...] = (),
+) -> Element:
+    """Declare a parameter with one value for each component, to be written `name[i]`.
+
+    A mixture takes it from a keyword, the compound tables or `default`, in that order. `unit`
+    is SI and is only shown. A fit keeps within `bounds`, draws its starts from `search`, and
+    frees the parameter unasked if `fit`. `over` adds further ranges, such as "group".
+
+    >>> @tl.alpha_function
+    ... def linear(Tr):
+    ...     slope = tl.pure("slope", default=0.8, bounds=(0, 3))
+    ...     return 1 + slope * (1 - Tr)
+    """
+    ranges = (COMPONENT, *_as_tuple(over))
+    return _declare(name, "pure", ranges, unit, default, bounds, search, fit=fit)
+
+
+def binary(
+    name: str,
+    *,
+    unit: str = "",
+    default: float = 0.0,
+    bounds: Interval | None = None,
+    search: Interval | None = None,
+    fit: bool = False,
+    symmetric: bool = False,
+    antisymmetric: bool = False,
+    diagonal: float = 0.0,
+    temperature_term: bool = False,
+) -> Element:
+    """Declare a parameter with one value for each ordered pair, to be written `name[i, j]`.
+
+    `unit`, `bounds`, `search` and `fit` are as for `pure`. A fit frees a `temperature_term`
+    unasked only where the data span enough temperature to determine it.
+
+    >>> from tieline.symbols import Sum, i, j, x
+    >>> @tl.excess_gibbs
+    ... def porter():
+    ...     A = tl.binary("A", symmetric=True, fit=True, search=(-1, 2))
+    ...     return Sum(x[i] * x[j] * A[i, j], i, j) / 2
+    """
+    if antisymmetric and (symmetric or diagonal):
+        raise InputError(f"{name} is antisymmetric, so it is not symmetric and its diagonal is 0.")
+    return _declare(
+        name, "binary", (COMPONENT, COMPONENT), unit, default, bounds, search,
+        fit=fit, symmetric=symmetric, antisymmetric=antisymmetric, diagonal=float(diagonal),
+        temperature_term=temperature_term,
+    )  # fmt: skip
+
+
+def constant(
+    name: str,
+    *,
+    unit: str = "",
+    default: Any = None,
+    bounds: Interval | None = None,
+    search: Interval | None = None,
+    fit: bool = False,
+    over: str | tuple[str, ...] = (),
+) -> Element:
+    """Declare a parameter with one value for the whole mixture. The options are as for `pure`.
+
+    >>> from tieline.symbols import x
+    >>> @tl.excess_gibbs(components=2)
+    ... def porter():
+    ...     return tl.constant("A", default=0.0, fit=True) * x[0] * x[1]
+    """
+    return _declare(name, "constant", _as_tuple(over), unit, default, bounds, search, fit=fit)
+
+
+def _as_tuple(over: str | tuple[str, ...]) -> tuple[str, ...]:
+    return (over,) if isinstance(over, str) else tuple(over)
+
+
+def _declare(
+    name: str,
+    kind: str,
+    ranges: tuple[str, ...],
+    unit: str,
+    default: Any,
+    bounds: Interval | None,
+    search: Interval | None,
+    **options: Any,
+) -> Element:
+    context = _DECLARING.get(None)
+    if context is None:
+        raise InputError(
+            f"tl.{kind}({name!r}) belongs inside a function decorated with tl.mixing_rule, "
+            "tl.excess_gibbs, tl.helmholtz or the like."
+        )
+    part, declared = context
+    if not isinstance(name, str) or not name.isidentifier():
+        raise InputError(f"The parameter name {name!r} must be a word, such as 'k' or 'alpha'.")
+    if any(other.name == name for other in declared):
+        raise InputError(f"The parameter {name} is declared twice. Rename one, or use the first.")
+    low, high = _interval(name, "bounds", bounds) or (-math.inf, math.inf)
+    search = _interval(name, "search", search)
+    if search and (search[0] >= high or search[1] <= low or not np.isfinite(search).all()):
+        raise InputError(f"{name}: search={search} must be finite, and meet bounds={bounds}.")
+    if default is not None:
+        default = np.asarray(default, dtype=float).tolist()
+        if not (low <= np.min(default) and np.max(default) <= high):
+            raise InputError(
+                f"{name}: its default, {default}, lies outside bounds={bounds}. "
+                "Give a default= within them."
+            )
+    unit = unit or (COMPOUND_CONSTANTS.get(name, "") if kind == "pure" else "")
+    parameter = Parameter(name, part, kind, ranges, unit, default, (low, high), search, **options)
+    declared.append(parameter)
+    return Tensor(name, ranges, uid=parameter.key, key=parameter.key).symbol
+
+
+def _interval(name: str, option: str, pair: Any) -> Interval | None:
+    if pair is None:
+        return None
+    try:
+        low, high = (e if v is None else float(v) for v, e in zip(pair, (-math.inf, math.inf), strict=True))
+    except (TypeError, ValueError):
+        low = high = math.nan
+    if not low < high:
+        raise InputError(f"{name}: {option}={pair!r} must be (low, high), with low below high.")
+    return low, high

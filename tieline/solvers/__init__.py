@@ -1,0 +1,1 @@
+"""Density, properties, saturation, stability, flash, curves and the column. Knows no model."""

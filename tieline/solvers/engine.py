@@ -1,0 +1,144 @@
+"""What every point calculation shares: passes, batching, failure and differentiation.
+
+A solver states a `Problem` for one state. Its passes search without being differentiated, each
+taking over the states that the passes before it left with a given status. Its `attach` then
+restates the answer through `implicit`, which is where all derivatives come from.
+"""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from tieline.mixtures.fluid import Fluid
+from tieline.solvers.batching import Layout, Shared, map_rows, map_traced
+from tieline.solvers.status import Status
+
+
+class Pass(NamedTuple):
+    """`search(fluid, spec, found, *options)` for the states whose status is `after`."""
+
+    search: Callable[..., Any]
+    options: tuple[Any, ...] = ()
+    after: Status | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """`spec` and `blank` are examples of one state's input and answer; the answer has a `status`.
+
+    With no `attach`, the only pass is itself differentiable. Make each problem once (with
+    `functools.cache`), since traced calls are compiled once for each object.
+    """
+
+    spec: Any
+    blank: Any
+    passes: tuple[Pass, ...]
+    attach: Callable[[Fluid, Any, Any], Any] | None = None
+
+    @functools.cached_property
+    def layouts(self) -> tuple[Layout, Layout, Layout]:
+        return Layout(self.spec), Layout(self.blank), Layout((self.spec, self.blank))
+
+
+def solve(problem: Problem, fluid: Shared | Fluid, spec: Any, batch: tuple[int, ...]) -> Any:
+    """The answers for the states `spec`, whose leaves broadcast over `batch`.
+
+    A `Shared` fluid takes NumPy in and out. A bare one is for states or values that are traced.
+    """
+    if isinstance(fluid, Shared):
+        return _solve_now(problem, fluid, spec, batch)
+    return _solve_traced(problem, fluid, spec, batch)
+
+
+def _solve_now(problem: Problem, fluid: Shared, spec: Any, batch: tuple[int, ...]) -> Any:
+    """A later pass is compiled only if some state needs it, and sees only those that do."""
+    takes, gives, both = problem.layouts
+    specs = takes.rows(spec, batch)
+    first, *later = problem.passes
+    name = lambda one: (one.search.__module__, one.search.__name__, one.options, fluid.tree.form.key)
+    start = lambda fluid, spec: first.search(fluid, spec, problem.blank, *first.options)
+    rows = map_rows(name(first), start, fluid, specs, takes, gives)
+    for one in later:
+        chosen = rows[:, gives.spans[problem.blank._fields.index("status")][0]] == one.after
+        if chosen.any():
+            resume = lambda fluid, pair, one=one: one.search(fluid, *pair, *one.options)
+            pairs = np.concatenate([specs[chosen], rows[chosen]], axis=1)
+            rows[chosen] = map_rows((*name(one), "later"), resume, fluid, pairs, both, gives)
+    return gives.unpack(rows.reshape(*batch, gives.width))
+
+
+@functools.partial(jax.jit, static_argnums=(0, 3))
+def _solve_traced(problem: Problem, fluid: Fluid, spec: Any, batch: tuple[int, ...]) -> Any:
+    def flat(leaf: Any, example: Any) -> jax.Array:
+        shape = np.shape(example)
+        leaf = jnp.asarray(leaf, np.asarray(example).dtype)
+        return jnp.broadcast_to(leaf, (*batch, *shape)).reshape(-1, *shape)
+
+    specs = jax.tree.map(flat, spec, problem.spec)
+    if problem.attach is None:
+        found = jax.vmap(functools.partial(search, problem), (None, 0))(fluid, specs)
+    else:
+        frozen = jax.lax.stop_gradient((fluid, specs))
+        found = map_traced(functools.partial(search, problem), *frozen)
+        found = jax.vmap(functools.partial(attach, problem), (None, 0, 0))(fluid, specs, found)
+    return jax.tree.map(lambda leaf: leaf.reshape((*batch, *leaf.shape[1:])), found)
+
+
+def search(problem: Problem, fluid: Fluid, spec: Any) -> Any:
+    """Every pass for one traced state. With an `attach`, give it inputs under `stop_gradient`."""
+    first, *later = problem.passes
+    found = like(problem.blank, first.search(fluid, spec, problem.blank, *first.options))
+    for one in later:
+        resume = lambda found, one=one: like(found, one.search(fluid, spec, found, *one.options))
+        found = jax.lax.cond(found.status == one.after, resume, lambda found: found, found)
+    return found
+
+
+def attach(problem: Problem, fluid: Fluid, spec: Any, found: Any) -> Any:
+    """One state's answer as a differentiable function of `fluid` and `spec`.
+
+    A failed state's NaN is kept out of the gradients that it shares with the others.
+    """
+    assert problem.attach is not None
+    guard = lambda leaf: jnp.where(found.status == Status.OK, leaf, jax.lax.stop_gradient(leaf))
+    p, spec = jax.tree.map(guard, (fluid.p, spec))
+    return problem.attach(Fluid(p, fluid.tables, fluid.form), spec, found)
+
+
+def like(example: Any, tree: Any) -> Any:
+    """`tree` with the dtypes of `example`, as both sides of a branch or a loop must have."""
+    return jax.tree.map(lambda e, leaf: jnp.asarray(leaf, jnp.result_type(e)), example, tree)
+
+
+def choose(condition: Any, yes: Any, no: Any) -> Any:
+    """`jnp.where` over two pytrees."""
+    return jax.tree.map(lambda a, b: jnp.where(condition, a, b), yes, no)
+
+
+def branch(condition: Any, yes: Callable[[], Any], no: Callable[[], Any]) -> Any:
+    """`lax.cond`, except that a plain bool leaves the other branch untraced."""
+    if isinstance(condition, bool):
+        return yes() if condition else no()
+    return jax.lax.cond(condition, yes, no)
+
+
+def loop(going: Callable[[Any], Any], advance: Callable[[Any], Any], start: Any) -> Any:
+    """`lax.while_loop` with the dtypes of `start` kept. `going` must hold a cap on the count."""
+    start = like(start, start)
+    return jax.lax.while_loop(going, lambda state: like(start, advance(state)), start)
+
+
+def nan_unless(ok: Any, values: Sequence[Any]) -> list[Any]:
+    """`values`, whose leading axes are those of `ok`, with NaN for every failed state."""
+    traced = isinstance(ok, jax.Array)
+    if not traced and ok.all():
+        return [value[()] for value in values]
+    factor = (jnp if traced else np).where(ok, 1.0, np.nan)
+    return [v * factor.reshape(factor.shape + (1,) * (v.ndim - factor.ndim)) for v in values]

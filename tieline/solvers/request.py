@@ -1,0 +1,170 @@
+"""A public call's checked arguments, and the errors and warnings that it owes its caller."""
+
+from collections.abc import Callable
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from tieline.errors import InputError, SolverError, warn
+from tieline.mixtures import curves
+from tieline.mixtures.fluid import Fluid, fluid
+from tieline.mixtures.mixture import DEFAULT, Mixture
+from tieline.mixtures.values import as_array, is_traced
+from tieline.solvers import engine
+from tieline.solvers.batching import Shared
+from tieline.solvers.landmarks import with_landmarks
+from tieline.solvers.status import REASONS, Status
+
+UNITS = {"T": "K", "P": "Pa", "V": "m³/mol", "H": "J/mol", "S": "J/(mol K)", "vapor_fraction": ""}
+_SUM_TOLERANCE = 1e-6
+
+
+class Request:
+    """The states of one call. The one keyword that is not in `UNITS` is the composition."""
+
+    def __init__(self, mixture: Mixture, **states: Any) -> None:
+        if not isinstance(mixture, Mixture):
+            raise InputError(f"Expected a mixture, as tl.mixture makes it, but got {mixture!r}.")
+        if not jax.config.jax_enable_x64:  # type: ignore[attr-defined]
+            raise InputError(
+                "JAX's 64-bit mode has been turned off, and tieline needs it. "
+                'Call jax.config.update("jax_enable_x64", True).'
+            )
+        self.mixture, self.count = mixture, len(mixture.components)
+        self.states = {name: self._checked(name, value) for name, value in states.items()}
+        shapes = [v.shape if name in UNITS else v.shape[:-1] for name, v in self.states.items()]
+        try:
+            self.batch = np.broadcast_shapes(*shapes) if any(shapes) else ()
+        except ValueError:
+            shown = ", ".join(f"{name} {value.shape}" for name, value in self.states.items())
+            raise InputError(
+                f"These shapes do not broadcast: {shown}. States run along the leading axes, and "
+                "components along the last."
+            ) from None
+        if "traced" not in mixture._derived:
+            mixture._derived["traced"] = is_traced(mixture)
+        self.traced = mixture._derived["traced"] or not all(
+            isinstance(value, np.ndarray) for value in self.states.values()
+        )
+
+    def __getitem__(self, name: str) -> Any:
+        return self.states[name]
+
+    def _checked(self, name: str, value: Any) -> Any:
+        value = as_array(value, name)
+        if name not in UNITS:
+            return self._composition(name, value)
+        if isinstance(value, np.ndarray) and value.size:
+            low, high = (value.min(), value.max()) if value.ndim else (float(value),) * 2
+            if name == "vapor_fraction":
+                wanted, fine = "from 0 to 1", low >= 0 and high <= 1
+            elif name in "HS":
+                wanted, fine = f"finite, in {UNITS[name]}", -np.inf < low and high < np.inf
+            else:
+                wanted, fine = f"positive and finite, in {UNITS[name]}", low > 0 and high < np.inf
+            if not fine:
+                held = f"runs from {low:g} to {high:g}" if low < high else f"holds {low:g}"
+                raise InputError(f"{name} must be {wanted}, but {held}.")
+        return value
+
+    def _composition(self, name: str, value: Any) -> Any:
+        if value.shape[-1:] != (self.count,):
+            raise InputError(
+                f"{name} has shape {value.shape}, but its last axis must hold the mole fractions "
+                f"of all {self.count} components ({', '.join(map(str, self.mixture.components))})."
+            )
+        if not isinstance(value, np.ndarray):
+            # Nothing can be raised under a transform, so a bad state is made to fail instead.
+            total = value.sum(-1, keepdims=True)
+            fine = (value.min(-1, keepdims=True) >= 0) & (abs(total - 1) < 1e-3)
+            return value / total * jnp.where(fine, 1.0, jnp.nan)
+        total = value @ np.ones(self.count)
+        if value.size and not (value.min() >= 0 and abs(total - 1).max() <= _SUM_TOLERANCE):
+            rows = value.reshape(-1, self.count)
+            bad = rows[np.argmin((rows >= 0).all(1) & (abs(rows.sum(1) - 1) <= _SUM_TOLERANCE))]
+            raise InputError(
+                f"{name} = {bad.tolist()} sums to {bad.sum():.9g}, but mole fractions sum to 1. "
+                "Divide amounts by their sum."
+                if (bad >= 0).all()
+                else f"{name} = {bad.tolist()}: mole fractions must be numbers, and not negative."
+            )
+        return value / total[..., None]
+
+    def fluid(self, *, phases: bool = True, caloric: bool = False) -> Shared | Fluid:
+        """The mixture in the form that `engine.solve` takes for these states."""
+        found = prepared(self.mixture, phases=phases, caloric=caloric)
+        return found.tree if self.traced and isinstance(found, Shared) else found
+
+    def solve(self, problem: engine.Problem, spec: Any, **needs: bool) -> Any:
+        return engine.solve(problem, self.fluid(**needs), spec, self.batch)
+
+    def warn_outside(self, T: Any, x: Any, *roles: str) -> None:
+        """Warn for correlations used out of range: those of a G^E liquid, or else `roles`."""
+        if not roles and self.mixture.model.kind == "excess_gibbs":
+            roles = ("vapor_pressure", "henry")
+        if roles and not self.traced:
+            curves.warn_outside(self.mixture, roles, T, x)
+
+    def raise_on_failure(
+        self, what: str, status: Any, reason: Callable[[tuple[int, ...]], str] | None = None
+    ) -> None:
+        """Raise for the first failed state. `reason` may say more for the state at an index."""
+        if self.traced or not status.any():
+            return
+        at = tuple(int(k) for k in np.argwhere(status != Status.OK)[0])
+        state = ", ".join(self._shown(name, at) for name in self.states)
+        code = Status(int(status[at]))
+        message = f"No {what} at {state}: {(reason and reason(at)) or REASONS[code]}."
+        if self.batch:
+            message += (
+                f" That is state {at[0] if len(at) == 1 else at}, and {np.count_nonzero(status)} of "
+                f"{status.size} failed; strict=False returns the others."
+            )
+        raise SolverError(message, code)
+
+    def _shown(self, name: str, at: tuple[int, ...]) -> str:
+        if name in UNITS:
+            return f"{name} = {shown(name, np.broadcast_to(self[name], self.batch)[at])}"
+        row = np.broadcast_to(self[name], (*self.batch, self.count))[at]
+        return f"{name} = [{', '.join(f'{value:.6g}' for value in row)}]"
+
+
+def shown(name: str, value: float, digits: int = 6) -> str:
+    """A state variable with its unit, for a message."""
+    if name == "P" and value >= 1e5:
+        return f"{value / 1e5:.{digits}g} bar"
+    return f"{value:.{digits}g} {UNITS[name]}".strip()
+
+
+def prepared(mixture: Mixture, *, phases: bool = True, caloric: bool = False) -> Shared | Fluid:
+    """The mixture's fluid with its landmarks: `Shared`, and kept, unless its values are traced."""
+    key = ("fluid", phases, caloric)
+    if key in mixture._derived:
+        return mixture._derived[key]
+    made = fluid(mixture, phases=phases, caloric=caloric)
+    made = with_landmarks(made) if phases else made
+    if is_traced(made):
+        return made
+    _warn_if_ideal(mixture)
+    return mixture._derived.setdefault(key, Shared(made))
+
+
+def _warn_if_ideal(mixture: Mixture) -> None:
+    model = mixture.model
+    own = model.parts[0].parameters
+    binaries = [parameter for parameter in own if parameter.kind == "binary"]
+    if model.kind != "excess_gibbs" or not binaries or len(mixture.components) < 2:
+        return
+    # A mixture that an optimiser has stepped keeps its origins, so the values are checked too.
+    for parameter in binaries:
+        values = np.asarray(mixture._values[parameter.key])
+        untouched = np.isin(abs(values), (abs(parameter.default), abs(parameter.diagonal))).all()
+        if not untouched or mixture.origins[parameter.key].sources != (DEFAULT,):
+            return
+    warn(
+        f"No binary parameter of {model.parts[0].name} is set, so this liquid is ideal, but for "
+        f"any effect of molecular size. Give {' or '.join(p.name + '=' for p in binaries)}, "
+        'ask for binaries="published", or fit them with tl.fit.'
+    )

@@ -1,0 +1,31 @@
+"""The symbols that a declaration is written in.
+
+`T` [K], `P` [Pa], `V` [m³], the amounts `n[i]` [mol], their sum `total`, the mole fractions
+`x[i]`, the gas constant `R`, the component indices `i` and `j`, `index` for more, and `Sum`.
+"""
+
+from tieline import units
+from tieline.codegen.notation import Index, Sum, Tensor, define, i
+
+__all__ = ["P", "R", "Sum", "T", "V", "i", "index", "j", "n", "total", "x"]
+
+
+def index(name: str, over: str = "component") -> Index:
+    """A further index. It runs over the components, or over the range that `over` names.
+
+    The length of another range is that of the parameters declared `over=` it.
+
+    >>> from tieline.symbols import index
+    >>> p, g = index("p"), index("g", over="group")
+    """
+    return Index(name, over)
+
+
+j = index("j")
+T = Tensor("T", uid="T").symbol
+P = Tensor("P", uid="P").symbol
+V = Tensor("V", uid="V").symbol
+n = Tensor("n", ("component",), uid="n").symbol
+R = define("R", units.R, uid="R")
+total = define("total", Sum(n[i], i), uid="total")
+x = define("x", n[i] / total, i, uid="x")
