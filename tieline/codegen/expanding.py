@@ -31,7 +31,9 @@ def expression(
         over = statement.summed.over
         if over in sizes:
             each = map(sympy.Integer, range(sizes[over]))
-            return sympy.Add(*(filled(statement.body, {**positions, statement.summed: k}) for k in each))
+            return sympy.Add(
+                *(filled(statement.body, {**positions, statement.summed: k}) for k in each)
+            )
         names = (sympy.Symbol(f"j{k or ''}", integer=True) for k in range(len(at) + 1))
         dummy = next(name for name in names if name not in at)
         count = sympy.Symbol("N" if over == COMPONENT else f"N_{over}", integer=True)
@@ -40,7 +42,8 @@ def expression(
 
     def filled(body: Expr, positions: dict[Index, Any]) -> Expr:
         entries = {
-            e: entry(e.tensor, tuple(positions.get(s, s) for s in e.indices)) for e in elements(body)
+            e: entry(e.tensor, tuple(positions.get(s, s) for s in e.indices))
+            for e in elements(body)
         }
         return body.xreplace({**positions, **entries})
 

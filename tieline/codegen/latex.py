@@ -32,7 +32,9 @@ class _Printer(LatexPrinter):
     def _print_Element(self, element: Element) -> str:
         if element.tensor.name in self._SPECIAL and not element.indices:
             return self._SPECIAL[element.tensor.name]
-        short = re.fullmatch(r"([A-Za-z]+?)(\d+)|([A-Z])(c|r|b)|([A-Za-z]+)_(\w+)", element.tensor.name)
+        short = re.fullmatch(
+            r"([A-Za-z]+?)(\d+)|([A-Z])(c|r|b)|([A-Za-z]+)_(\w+)", element.tensor.name
+        )
         stem, *marks = [g for g in short.groups() if g] if short else [element.tensor.name]
         subscripts = " ".join(
             str(s + 1) if isinstance(s, int) else _word(s.name) for s in element.indices
@@ -49,9 +51,13 @@ class _Printer(LatexPrinter):
         return signs + (rf"\left({self._print(body)}\right)" if body.is_Add else self._print(body))
 
     def _needs_mul_brackets(self, expr: Any, first: bool = False, last: bool = False) -> bool:
-        return (isinstance(expr, Sum) and not last) or super()._needs_mul_brackets(expr, first, last)
+        return (isinstance(expr, Sum) and not last) or super()._needs_mul_brackets(
+            expr, first, last
+        )
 
-    def parenthesize(self, item: Any, level: int, is_neg: bool = False, strict: bool = False) -> str:
+    def parenthesize(
+        self, item: Any, level: int, is_neg: bool = False, strict: bool = False
+    ) -> str:
         if isinstance(item, Sum):
             return rf"\left({self._print(item)}\right)"
         return super().parenthesize(item, level, is_neg, strict)

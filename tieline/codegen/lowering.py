@@ -41,7 +41,9 @@ def functions_source(program: Program, sizes: Mapping[str, int], unrolled: bool)
         chain = f"{name}({', '.join([chain, *(tensor.name for tensor in inputs)])})"
         everything += [tensor.name for tensor in inputs]
     text = "\n\n\n".join([*stages, f"def evaluate({', '.join(everything)}):\n    return {chain}"])
-    helpers = [source for name, source in HELPERS.items() if re.search(rf"(?<![\w.]){name}\(", text)]
+    helpers = [
+        source for name, source in HELPERS.items() if re.search(rf"(?<![\w.]){name}\(", text)
+    ]
     return "\n\n\n".join([*helpers, text])
 
 

@@ -197,7 +197,9 @@ def renamed(expression: Expr, mapping: Mapping[Any, Any]) -> Expr:
     changes = {old: sympy.Integer(new) if isinstance(new, int) else new
                for old, new in mapping.items()}  # fmt: skip
     for element in expression.atoms(Element):
-        changes[element] = Element(element.tensor, tuple(mapping.get(s, s) for s in element.indices))
+        changes[element] = Element(
+            element.tensor, tuple(mapping.get(s, s) for s in element.indices)
+        )
     return expression.xreplace(changes)
 
 

@@ -251,7 +251,9 @@ class Program:
         self._meanings[unknown.trial] = solved
         self.whole(f"{name}_error", self.flatten(unknown.equation), unknown.indices)
         inside = {tensor for tensor, level in self.level.items() if level == _INSIDE_SOLVE}
-        block = tuple(s for s in self.statements if s.target in inside and isinstance(s, Assignment))
+        block = tuple(
+            s for s in self.statements if s.target in inside and isinstance(s, Assignment)
+        )
         solve = Solve(target, unknown.indices, block, unknown.start, unknown.positive)
         self.statements = [*(s for s in self.statements if s.target not in inside), solve, *block]
         level = max((self.level[tensor] for tensor in solve.reads), default=0)

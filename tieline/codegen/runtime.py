@@ -24,7 +24,10 @@ def solve_linear(matrix: jax.Array, right: jax.Array) -> jax.Array:
         entries = _entry(table, column, 1)
         weight = jnp.where(rows >= column, jnp.abs(entries), -1.0)
         best = jnp.min(jnp.where(weight == jnp.max(weight), rows, size - 1))
-        pivot, displaced = _entry(table, best, 0) / _entry(entries, best, 0), _entry(table, column, 0)
+        pivot, displaced = (
+            _entry(table, best, 0) / _entry(entries, best, 0),
+            _entry(table, column, 0),
+        )
         factors = jnp.where(rows == best, _entry(entries, column, 0), entries)
         swapped = jnp.where((rows == best)[:, None], displaced[None], table)
         reduced = swapped - factors[:, None] * pivot[None]

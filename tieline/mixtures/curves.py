@@ -28,7 +28,9 @@ def _chosen(component: Component, role: str) -> Correlation:
     """The correlation to evaluate; a harmless constant where its value is never reported."""
     unused = role == ("vapor_pressure" if is_gas(component) else "henry")
     if unused or (role == "liquid_volume" and not correlations.correlation(component, role)):
-        stand_in = Component(_PLACEHOLDER, lookup=False, source=_PLACEHOLDER).replace(**{role: 1e-4})
+        stand_in = Component(_PLACEHOLDER, lookup=False, source=_PLACEHOLDER).replace(
+            **{role: 1e-4}
+        )
         return correlations.required(stand_in, role)
     return correlations.required(component, role)
 

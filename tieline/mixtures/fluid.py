@@ -108,7 +108,9 @@ def fluid(mixture: Mixture, *, phases: bool = True, caloric: bool = False) -> Fl
     sources = {"excess" if excess else "helmholtz": model.source(count, **sizes)}
     masses = [constant(component, "molar_mass") for component in components]
     # Masses only order the phases here, so an unknown one is taken as typical.
-    tables: dict[str, Any] = {"molar_mass": np.array([m.value if m else 0.1 for m in masses], float)}
+    tables: dict[str, Any] = {
+        "molar_mass": np.array([m.value if m else 0.1 for m in masses], float)
+    }
     roles = ["heat_capacity"] if caloric else []
     if excess and phases:
         roles += ["vapor_pressure", "liquid_volume"]
@@ -136,7 +138,9 @@ def range_sizes(mixture: Mixture) -> dict[str, int]:
     for key, parameter in mixture.model.parameters.by_key.items():
         shape = np.shape(mixture._values[key])
         if len(shape) != len(parameter.ranges):
-            raise InputError(f"{key} has shape {shape}. Map over a batch of mixtures with jax.vmap.")
+            raise InputError(
+                f"{key} has shape {shape}. Map over a batch of mixtures with jax.vmap."
+            )
         for over, size in zip(parameter.ranges, shape):
             if over != COMPONENT and sizes.setdefault(over, (size, key))[0] != size:
                 raise InputError(f"{key} and {sizes[over][1]} differ in their number of {over}s.")

@@ -25,11 +25,17 @@ def as_array(value: Any, what: str) -> Any:
     if isinstance(value, jax.core.Tracer) or (isinstance(value, list | tuple) and is_traced(value)):
         return jnp.asarray(value, dtype=float)
     try:
-        if value is None or hasattr(value, "magnitude") or np.asarray(value).dtype.kind not in "fiuO":
+        if (
+            value is None
+            or hasattr(value, "magnitude")
+            or np.asarray(value).dtype.kind not in "fiuO"
+        ):
             raise TypeError
         return np.asarray(value, dtype=float)
     except (TypeError, ValueError):
-        raise InputError(f"{what} must be plain numbers in SI, in even rows; got {value!r}.") from None
+        raise InputError(
+            f"{what} must be plain numbers in SI, in even rows; got {value!r}."
+        ) from None
 
 
 def position(components: Sequence[Component], which: Any) -> int:
@@ -64,7 +70,9 @@ def checked(parameter: Parameter, given: Any, components: Sequence[Component], b
         given = _changed(parameter, given, components, before)
     value = as_array(given, name)
     if parameter.kind == "binary" and value.ndim == 0 and (parameter.symmetric or count <= 2):
-        signs = default_binary(Parameter(**{**vars(parameter), "default": 1.0, "diagonal": 0.0}), count)
+        signs = default_binary(
+            Parameter(**{**vars(parameter), "default": 1.0, "diagonal": 0.0}), count
+        )
         value = value * signs + parameter.diagonal * np.eye(count)
     shape = [count if over == COMPONENT else None for over in parameter.ranges]
     if value.ndim != len(shape) or any(n not in (None, got) for n, got in zip(shape, value.shape)):
@@ -113,7 +121,9 @@ def _changed(
             entries[position(components, which)] = value
             continue
         if not isinstance(which, tuple) or len(which) != 2:
-            raise InputError(f"The keys of {parameter.name} are pairs of components, not {which!r}.")
+            raise InputError(
+                f"The keys of {parameter.name} are pairs of components, not {which!r}."
+            )
         first, second = (position(components, one) for one in which)
         entries[first, second] = value
         if parameter.symmetric or parameter.antisymmetric:

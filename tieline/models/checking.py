@@ -64,7 +64,9 @@ def _check_symbols(body: Expr, declaration: Declaration, of_mixture: bool) -> No
     for element in elements(body):
         tensor = element.tensor
         if tensor in (T.tensor, P.tensor, V.tensor, n.tensor) and tensor not in state:
-            shown = ", ".join(t.name for t in state).replace("n", "n or x") or "its parameters alone"
+            shown = (
+                ", ".join(t.name for t in state).replace("n", "n or x") or "its parameters alone"
+            )
             what = "the composition" if tensor == n.tensor else tensor.name
             raise InputError(f"It uses {what}, but tl.{declaration.kind} is a function of {shown}.")
         if tensor.key is not None and tensor.key not in keys:
@@ -77,7 +79,9 @@ def _check_symbols(body: Expr, declaration: Declaration, of_mixture: bool) -> No
 
 def _stand_ins(declaration: Declaration) -> list[Element]:
     offered: list[Any] = list(arguments.BY_KIND[declaration.kind].values())
-    return [e for one in offered for e in ([one] if isinstance(one, Element) else vars(one).values())]
+    return [
+        e for one in offered for e in ([one] if isinstance(one, Element) else vars(one).values())
+    ]
 
 
 def _check_scaling(declaration: Declaration) -> None:
@@ -103,7 +107,9 @@ def _check_scaling(declaration: Declaration) -> None:
         values = {key: draw(tensor) for key, tensor in program.parameters.items()}
         at = [draw(element.tensor) for element in inputs[3:]]
         one, two = (
-            evaluate(values, np.float64(300), np.float64(1e5), np.float64(k * volume), k * at[0], *at[1:])
+            evaluate(
+                values, np.float64(300), np.float64(1e5), np.float64(k * volume), k * at[0], *at[1:]
+            )
             for k in (1, 2)
         )
         for name, value in one.items():

@@ -76,7 +76,9 @@ def _composed(found: tuple[tuple[Declaration | None, bool], ...]) -> Model:
     if not kinds["excess_gibbs"] or (takes_gE and not vapors):
         for stray in [*vapors, *kinds["standard_state"]]:
             name = stray.name if stray else _IDEAL_VAPOR
-            raise InputError(f"{name} is given as a part beside a G^E liquid: add one, such as NRTL.")
+            raise InputError(
+                f"{name} is given as a part beside a G^E liquid: add one, such as NRTL."
+            )
         return _equation_of_state(named)
     liquid = [*kinds["excess_gibbs"], *kinds["standard_state"]]
     rest = sorted((part for part in named if part not in liquid), key=_place)
@@ -89,7 +91,8 @@ def _composed(found: tuple[tuple[Declaration | None, bool], ...]) -> Model:
         raise InputError("A G^E model takes one vapour: ideal-vapor, or a Helmholtz model.")
     vapor = _equation_of_state(rest) if rest else None
     words = [part.name for part in liquid] + [
-        part.name.removesuffix(_VAPOR) + _VAPOR * (part.kind in ("cubic", "helmholtz")) for part in rest
+        part.name.removesuffix(_VAPOR) + _VAPOR * (part.kind in ("cubic", "helmholtz"))
+        for part in rest
     ]
     parts = (*liquid, *(vapor.parts if vapor else ()))
     return _checked(Model("+".join(words), parts, (*liquid, *rest), vapor))

@@ -141,7 +141,10 @@ class Model:
 
         It is a function of T, V and the amounts n. With `components`, sums are written out.
         """
-        offered = ["energy", *(["ln_gamma"] if self.kind == "excess_gibbs" else ["pressure", "ln_phi"])]
+        offered = [
+            "energy",
+            *(["ln_gamma"] if self.kind == "excess_gibbs" else ["pressure", "ln_phi"]),
+        ]
         if quantity in ("pressure", "ln_phi") and self.vapor:
             return self.vapor.expression(quantity, components)
         if quantity not in offered:
@@ -166,7 +169,9 @@ class Model:
         omit = frozenset(symbol.tensor for symbol in (R, x, total))
         if self.kind == "helmholtz":
             return latex.equations(r"\frac{A^\mathrm{res}}{RT}", self._energy, self._bound, omit)
-        rows = latex.equations(r"\frac{G^\mathrm{E}}{RT}", self.parts[0].results[0], self._bound, omit)
+        rows = latex.equations(
+            r"\frac{G^\mathrm{E}}{RT}", self.parts[0].results[0], self._bound, omit
+        )
         for part in self.parts:
             if part.kind == "standard_state":
                 rows += latex.equations(r"\Delta \ln f_i^\circ", part.results[0], omit=omit)

@@ -60,7 +60,9 @@ class ByName(Mapping[str, Value]):
         """The full name that `name` stands for; an `InputError` if there is not exactly one."""
         matches = self._matches(name)
         if len(matches) > 1:
-            raise InputError(f"{name!r} is ambiguous here: write {' or '.join(map(repr, matches))}.")
+            raise InputError(
+                f"{name!r} is ambiguous here: write {' or '.join(map(repr, matches))}."
+            )
         if not matches:
             raise InputError(
                 f"Unknown parameter {name!r}.{did_you_mean(str(name), self)} "
@@ -239,7 +241,9 @@ def _interval(name: str, option: str, pair: Any) -> Interval | None:
     if pair is None:
         return None
     try:
-        low, high = (e if v is None else float(v) for v, e in zip(pair, (-math.inf, math.inf), strict=True))
+        low, high = (
+            e if v is None else float(v) for v, e in zip(pair, (-math.inf, math.inf), strict=True)
+        )
     except (TypeError, ValueError):
         low = high = math.nan
     if not low < high:

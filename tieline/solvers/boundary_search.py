@@ -138,7 +138,9 @@ def _follow(fluid: Fluid, goal: Goal, route: Any, outcome: Outcome) -> Outcome:
             found.followed | (route != _DIRECT),
             jnp.where(whole, jnp.exp(peak), jnp.nan),
         )
-        outside = (point.P > 2e9) | (point.P < 1e-100) | (point.T < 1) | (point.T > 5e3) | (u[t] < 0)
+        outside = (
+            (point.P > 2e9) | (point.P < 1e-100) | (point.T < 1) | (point.T > 5e3) | (u[t] < 0)
+        )
         over = (route == _DIRECT) | outside | whole | (by_feed & crossed) | (quality == WANTED)
         growth = jnp.where(count <= 4, 1.6, jnp.where(count <= 6, 1.0, 0.6))
         # Just past a crossing, the next one is hunted from the other side.

@@ -21,7 +21,9 @@ def ideal_gas(fluid: Fluid, T: Any) -> Any:
     between = (knot - T) * (knot - T_REFERENCE) < 0
     # The integral does not depend on where it is split.
     middle = jax.lax.stop_gradient(jnp.where(between, knot, jnp.sqrt(T * T_REFERENCE)))
-    ends = jnp.log(jnp.stack([jnp.full_like(middle, T_REFERENCE), middle, jnp.full_like(middle, T)]))
+    ends = jnp.log(
+        jnp.stack([jnp.full_like(middle, T_REFERENCE), middle, jnp.full_like(middle, T)])
+    )
     half = ((ends[1:] - ends[:-1]) / 2)[:, None]
     nodes = jnp.exp(ends[:-1, None] + half * (1 + _NODES[None, :, None])).reshape(-1, len(knot))
     weights = (half * _WEIGHTS[None, :, None]).reshape(nodes.shape)

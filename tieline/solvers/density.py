@@ -30,7 +30,9 @@ def volume(fluid: Fluid, known: dict[str, Any], T: Any, P: Any, x: Any, root: An
         return fluid.at_volume(known, V)["energy"] + target * V - jnp.log(V)
 
     return branch(
-        (root == STABLE) & (liquid < vapor) if root is STABLE or not isinstance(root, int) else False,
+        (root == STABLE) & (liquid < vapor)
+        if root is STABLE or not isinstance(root, int)
+        else False,
         lambda: jnp.where(gibbs(liquid) < gibbs(vapor), liquid, vapor),
         lambda: jnp.where(root == LIQUID, liquid, vapor),
     )

@@ -62,7 +62,12 @@ def _solve_now(problem: Problem, fluid: Shared, spec: Any, batch: tuple[int, ...
     takes, gives, both = problem.layouts
     specs = takes.rows(spec, batch)
     first, *later = problem.passes
-    name = lambda one: (one.search.__module__, one.search.__name__, one.options, fluid.tree.form.key)
+    name = lambda one: (
+        one.search.__module__,
+        one.search.__name__,
+        one.options,
+        fluid.tree.form.key,
+    )
     start = lambda fluid, spec: first.search(fluid, spec, problem.blank, *first.options)
     rows = map_rows(name(first), start, fluid, specs, takes, gives)
     for one in later:

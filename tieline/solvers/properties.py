@@ -148,5 +148,7 @@ def heat_of_mixing(fluid: Fluid, T: Any, P: Any, x: Any) -> Any:
     if fluid.form.excess:
         slope = fluid.at_composition("excess", fluid.at_temperature("excess", T), x)["d_T"]
     else:
-        slope = jax.jvp(lambda T: jnp.sum(x * ln_gamma(fluid, T, P, x)), (T,), (jnp.ones_like(T),))[1]
+        slope = jax.jvp(lambda T: jnp.sum(x * ln_gamma(fluid, T, P, x)), (T,), (jnp.ones_like(T),))[
+            1
+        ]
     return -R * T**2 * slope

@@ -59,7 +59,9 @@ def _newton(fluid: Fluid, goal: Goal, guess: Boundary, dew: Any, free_T: Any) ->
     """From `guess`. Only a point that is plainly of the kind asked for is accepted."""
     fixed = phases.isotherm(fluid, goal.given) if free_T is False else None
     size = len(goal.z) + 3
-    weights = jnp.append(jnp.full(size - 3, 0.3), jnp.array([1.0, 3.0, jnp.where(free_T, 8.0, 1.0)]))
+    weights = jnp.append(
+        jnp.full(size - 3, 0.3), jnp.array([1.0, 3.0, jnp.where(free_T, 8.0, 1.0)])
+    )
 
     def equations(u: Any) -> Any:
         T, P = _state(goal.given, u[-1], free_T)

@@ -38,7 +38,9 @@ def antoine(
     101337
     """
     if base not in (10, "e", math.e) or not B > 0:
-        raise InputError('Antoine\'s equation is log P = A − B/(T + C): B > 0, and base is 10 or "e".')
+        raise InputError(
+            'Antoine\'s equation is log P = A − B/(T + C): B > 0, and base is 10 or "e".'
+        )
     ln_base = math.log(10) if base == 10 else 1.0
     zero, one = units.convert([0, 1], temperature_unit, "K")
     A = A * ln_base + math.log(units.convert(1, pressure_unit, "Pa"))
