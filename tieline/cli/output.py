@@ -18,7 +18,10 @@ from dataclasses import dataclass
 from typing import Any
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
-_IN_ASCII = dict(zip("−–—×·±°≤≥≈→’‘“”∞", [*"---x*", "+/-", "deg", "<=", ">=", "~", "->", *"''\"\"", "inf"]))  # fmt: skip
+_IN_ASCII = {
+    **dict(zip("−–—×·’‘“”", "---x*''''")),
+    **{"±": "+/-", "°": "deg", "≤": "<=", "≥": ">=", "≈": "~", "→": "->", "∞": "inf"},
+}
 _NUMERIC = re.compile(r"[-+<>]?\s?[\d.].*|-?inf|-|")
 
 
