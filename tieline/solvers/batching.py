@@ -6,6 +6,7 @@ compilation serves every batch size. On other devices the function is mapped wit
 """
 
 import functools
+import itertools
 import math
 import os
 from collections.abc import Callable
@@ -34,9 +35,9 @@ class Layout:
     def __init__(self, example: Any) -> None:
         leaves, self.tree = jax.tree.flatten(example)
         self.shapes = tuple(np.shape(leaf) for leaf in leaves)
-        self.kinds = [np.asarray(leaf).dtype for leaf in leaves]
+        self.kinds = [jnp.result_type(leaf) for leaf in leaves]
         ends = np.cumsum([0, *map(math.prod, self.shapes)]).tolist()
-        self.spans, self.width = list(zip(ends, ends[1:])), ends[-1]
+        self.spans, self.width = list(itertools.pairwise(ends)), ends[-1]
 
     def pack(self, state: Any) -> jax.Array:
         """One traced state as a row."""
@@ -58,29 +59,38 @@ class Layout:
             leaf = rows[..., start:end] if shape else rows[..., start]
             if len(shape) > 1:
                 leaf = leaf.reshape(*rows.shape[:-1], *shape)
-            leaves.append(leaf if kind == np.float64 else leaf.astype(kind))
+            leaves.append(leaf if kind == float else leaf.astype(kind))
         return self.tree.unflatten(leaves)
 
 
 class Shared:
-    """A pytree of NumPy arrays that every state uses, kept on the device as one vector."""
+    """A pytree of NumPy arrays that every state uses, also kept as one vector."""
 
     def __init__(self, tree: Any) -> None:
         self.tree, self.layout = tree, Layout(tree)
-        with jax.ensure_compile_time_eval():
-            self.vector = jax.device_put(self.layout.rows(tree, ())[0])
+        self.vector = np.append(self.layout.rows(tree, ()), 0.0)
 
 
-def as_one_function(function: Callable[..., Any], *arguments: Any) -> Any:
-    """Call `function`, asking XLA to emit all of it, loops included, as one native function.
+def _in_turn(one: Callable[[Any, Any], Any], vector: Any, table: Any, width: int) -> jax.Array:
+    """`one(vector, row)` for as many rows of `table` as its last row says; `vector` ends in 0.
 
-    XLA's CPU runtime otherwise dispatches each small kernel inside a loop by itself, which takes
-    several times as long both to compile and to run. The request changes no result.
+    XLA is asked to emit all of it, loops included, as one native function. Its CPU runtime
+    otherwise dispatches each small kernel inside a loop by itself, which takes several times as
+    long both to compile and to run. The request changes no result.
     """
-    jitted = jax.jit(function)
-    if _needs_runtime(jitted.trace(*arguments).jaxpr.jaxpr, set()):
-        return jitted(*arguments)
-    return set_xla_metadata(jitted(*arguments), xla_cpu_small_call="true", inlineable="false")
+    if not _on_cpu():
+        return jax.vmap(one, (None, 0))(vector, table[:-1])
+
+    @jax.jit
+    def states(vector: jax.Array, table: jax.Array) -> jax.Array:
+        fill = lambda k, out: jax.lax.dynamic_update_index_in_dim(out, one(vector, table[k]), k, 0)
+        # XLA aborts if such a function has an unused argument, so the count reads both.
+        count = (table[-1, 0] + vector[-1]).astype(int)
+        return jax.lax.fori_loop(0, count, fill, jnp.zeros((len(table) - 1, width)))
+
+    if _needs_runtime(states.trace(vector, table).jaxpr.jaxpr, set()):
+        return states(vector, table)
+    return set_xla_metadata(states(vector, table), xla_cpu_small_call="true", inlineable="false")
 
 
 def _needs_runtime(jaxpr: Any, seen: set[int]) -> bool:
@@ -103,20 +113,21 @@ def _on_cpu() -> bool:
     return jax.default_backend() == "cpu"
 
 
-def map_traced(function: Callable[[Any, Any], Any], shared: Any, states: Any) -> Any:
+def map_traced(function: Callable[[Any, Any], Any], shared: Any, states: Any, gives: Layout) -> Any:
     """`function(shared, state)` over the leading axis of `states`. Not to be differentiated."""
-    if not _on_cpu():
-        return jax.vmap(function, (None, 0))(shared, states)
+    common = Layout(shared)
+    takes = Layout(jax.tree.map(lambda leaf: np.zeros(leaf.shape[1:], leaf.dtype), states))
+    one = lambda vector, row: gives.pack(function(common.unpack(vector), takes.unpack(row)))
 
     @jax.custom_batching.sequential_vmap
-    def in_turn(shared: Any, states: Any) -> Any:
-        return as_one_function(
-            lambda shared, states: jax.lax.map(functools.partial(function, shared), states),
-            shared,
-            states,
-        )
+    def run(vector: jax.Array, rows: jax.Array) -> jax.Array:
+        table = jnp.concatenate([rows, jnp.full((1, takes.width), float(len(rows)))])
+        return _in_turn(one, *jax.lax.optimization_barrier((vector, table)), gives.width)
 
-    return in_turn(shared, states)
+    rows = jax.vmap(takes.pack)(states)
+    if not len(rows):
+        return gives.unpack(jnp.zeros((0, gives.width)))
+    return gives.unpack(run(jnp.append(common.pack(shared), 0.0), rows))
 
 
 def map_rows(
@@ -132,17 +143,8 @@ def map_rows(
     `key` must tell this function, and the structure of `shared`, from every other by its repr.
     """
 
-    def one(tree: Any, row: jax.Array) -> jax.Array:
-        return gives.pack(function(tree, takes.unpack(row)))
-
-    def chunk(vector: jax.Array, table: jax.Array) -> jax.Array:
-        """The last row of `table` says how many of the others are in use."""
-        tree = shared.layout.unpack(vector)
-        if not _on_cpu():
-            return jax.vmap(one, (None, 0))(tree, table[:-1])
-        fill = lambda k, out: jax.lax.dynamic_update_index_in_dim(out, one(tree, table[k]), k, 0)
-        count = table[-1, 0].astype(int)
-        return jax.lax.fori_loop(0, count, fill, jnp.zeros((_CHUNK, gives.width)))
+    def one(vector: jax.Array, row: jax.Array) -> jax.Array:
+        return gives.pack(function(shared.layout.unpack(vector), takes.unpack(row)))
 
     def run(start: int) -> np.ndarray:
         part = rows[start : start + size]
@@ -154,8 +156,9 @@ def map_rows(
 
     kernel = compiled(
         (key, shared.layout.shapes, takes.shapes, gives.shapes),
-        lambda: functools.partial(as_one_function, chunk),
-        (shared.vector, jax.ShapeDtypeStruct((_CHUNK + 1, takes.width), np.float64)),
+        lambda vector, table: _in_turn(one, vector, table, gives.width),
+        (shared.vector.shape, (_CHUNK + 1, takes.width)),
+        (_CHUNK, gives.width),
     )
     size = min(_CHUNK, max(_ROWS_FOR_A_THREAD, -(-len(rows) // _cores())))
     if len(rows) <= size:

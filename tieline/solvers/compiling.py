@@ -1,15 +1,97 @@
-"""Compile a function of flat arrays, once."""
+"""Compile a function of flat arrays once: for this process, and through `cache` for later ones.
 
+JAX's own persistent cache, which is left to the user, saves the compiling but not the tracing.
+"""
+
+import contextlib
+import dataclasses
+import functools
+import hashlib
+import os
+import platform
+import threading
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Any
 
 import jax
+import jax.numpy as jnp
+import jaxlib
+from jax.extend.backend import get_backend
+
+from tieline.solvers import cache
 
 _COMPILED: dict[Any, Callable[..., Any]] = {}
+_LOCKS: dict[Any, threading.Lock] = {}
 
 
-def compiled(key: Any, build: Callable[[], Any], examples: Sequence[Any]) -> Callable[..., Any]:
-    """The function that `build` returns, compiled for arguments like `examples`."""
+def compiled(
+    key: Any, function: Callable[..., Any], takes: Sequence[Any], gives: tuple[int, ...]
+) -> Callable[..., Any]:
+    """`function`, which uses all its arguments, compiled for those shapes of float arrays.
+
+    The repr of `key` must tell it from every other function in this version of tieline.
+    """
     if key not in _COMPILED:
-        _COMPILED[key] = jax.jit(build()).lower(*examples).compile()
+        with _LOCKS.setdefault(key, threading.Lock()):
+            if key not in _COMPILED:
+                examples = [jax.ShapeDtypeStruct(shape, float) for shape in takes]
+                _COMPILED[key] = _load_or_compile(key, function, examples, gives)
     return _COMPILED[key]
+
+
+def _load_or_compile(key: Any, function: Any, examples: Any, gives: tuple[int, ...]) -> Any:
+    by_key = _digest(_machine(), _package(), repr(key))
+    if kernel := _loaded(by_key, examples, gives):
+        return kernel
+    # An edit of tieline leaves most programs as they were, so they are looked up by text too.
+    lowered = jax.jit(function, keep_unused=True).lower(*examples)
+    by_text = _digest(_machine(), lowered.as_text())
+    kernel = _loaded(by_text, examples, gives) or lowered.compile()
+    with contextlib.suppress(RuntimeError):  # not every backend can serialise
+        content = cache.read(by_text) or get_backend().serialize_executable(
+            kernel.runtime_executable()
+        )
+        cache.write(by_key, content)
+        cache.write(by_text, content)
+    return kernel
+
+
+def _loaded(name: str, examples: Any, gives: tuple[int, ...]) -> Any:
+    """JAX's own loader unpickles, so the code is put in the place of a trivial function's."""
+    content = cache.read(name)
+    if content is None:
+        return None
+    try:
+        backend = get_backend()
+        code = backend.deserialize_executable(content, backend.local_devices()[:1])
+        trivial = jax.jit(lambda *_: jnp.zeros(gives), keep_unused=True)
+        shell: Any = trivial.lower(*examples).compile()
+        unloaded = dataclasses.replace(shell._executable._unloaded_executable, xla_executable=code)
+        return jax.stages.Compiled(unloaded.load(), [], shell.args_info, shell.out_tree)
+    except Exception:  # another JAX may do this otherwise, which costs only time
+        return None
+
+
+def _digest(*parts: str) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()
+
+
+@functools.cache
+def _machine() -> str:
+    """All that machine code depends on, besides its program."""
+    processor = [platform.machine(), platform.node()]
+    with contextlib.suppress(OSError), open("/proc/cpuinfo") as file:
+        processor[1] = next((line for line in file if line.startswith(("flags", "Features"))), "")
+    backend = get_backend()
+    device = backend.platform, backend.platform_version, backend.local_devices()[0].device_kind
+    flags = os.environ.get("XLA_FLAGS", "")
+    return repr((jax.__version__, jaxlib.__version__, processor, device, flags))
+
+
+@functools.cache
+def _package() -> str:
+    digest = hashlib.sha256()
+    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
+        digest.update(path.read_bytes())
+    return digest.hexdigest()

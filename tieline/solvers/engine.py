@@ -17,6 +17,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from tieline.mixtures.fluid import Fluid
+from tieline.mixtures.values import is_traced
 from tieline.solvers.batching import Layout, Shared, map_rows, map_traced
 from tieline.solvers.status import Status
 
@@ -79,7 +80,6 @@ def _solve_now(problem: Problem, fluid: Shared, spec: Any, batch: tuple[int, ...
     return gives.unpack(rows.reshape(*batch, gives.width))
 
 
-@functools.partial(jax.jit, static_argnums=(0, 3))
 def _solve_traced(problem: Problem, fluid: Fluid, spec: Any, batch: tuple[int, ...]) -> Any:
     def flat(leaf: Any, example: Any) -> jax.Array:
         shape = np.shape(example)
@@ -87,13 +87,38 @@ def _solve_traced(problem: Problem, fluid: Fluid, spec: Any, batch: tuple[int, .
         return jnp.broadcast_to(leaf, (*batch, *shape)).reshape(-1, *shape)
 
     specs = jax.tree.map(flat, spec, problem.spec)
-    if problem.attach is None:
-        found = jax.vmap(functools.partial(search, problem), (None, 0))(fluid, specs)
-    else:
-        frozen = jax.lax.stop_gradient((fluid, specs))
-        found = map_traced(functools.partial(search, problem), *frozen)
-        found = jax.vmap(functools.partial(attach, problem), (None, 0, 0))(fluid, specs, found)
+    found = _searched(problem, fluid, specs) if problem.attach else None
+    found = _attached(problem, fluid, specs, found)
     return jax.tree.map(lambda leaf: leaf.reshape((*batch, *leaf.shape[1:])), found)
+
+
+@functools.partial(jax.custom_jvp, nondiff_argnums=(0,))
+def _searched(problem: Problem, fluid: Fluid, specs: Any) -> Any:
+    """Under `grad` alone the values are known, so only the passes that they need are compiled."""
+    if is_traced((fluid, specs)):
+        return _search_traced(problem, fluid, specs)
+    fluid, specs = jax.tree.map(np.asarray, (fluid, specs))
+    return _solve_now(problem, Shared(fluid), specs, (len(jax.tree.leaves(specs)[0]),))
+
+
+@_searched.defjvp
+def _without_slope(problem: Problem, primals: Any, _: Any) -> Any:
+    found = _searched(problem, *primals)
+    zero = lambda leaf: np.zeros(leaf.shape, float if leaf.dtype == float else jax.dtypes.float0)
+    return found, jax.tree.map(zero, found)
+
+
+@functools.partial(jax.jit, static_argnums=0)
+def _search_traced(problem: Problem, fluid: Fluid, specs: Any) -> Any:
+    return map_traced(functools.partial(search, problem), fluid, specs, problem.layouts[1])
+
+
+@functools.partial(jax.jit, static_argnums=0)
+def _attached(problem: Problem, fluid: Fluid, specs: Any, found: Any) -> Any:
+    if problem.attach is None:
+        return jax.vmap(functools.partial(search, problem), (None, 0))(fluid, specs)
+    found = jax.lax.stop_gradient(found)
+    return jax.vmap(functools.partial(attach, problem), (None, 0, 0))(fluid, specs, found)
 
 
 def search(problem: Problem, fluid: Fluid, spec: Any) -> Any:
