@@ -25,6 +25,8 @@ _PUBLIC = {
     "mixtures.mixture": "Mixture",
     "mixtures.building": "mixture",
     "solvers.status": "Phase Status",
+    "data.dataset": "Dataset",
+    "data.reading": "read_data",
     "solvers.fugacity": "ln_activity_coefficients ln_fugacity_coefficients pressure",
     "solvers.properties": "excess_enthalpy properties",
     "solvers.saturation": "bubble_pressure bubble_temperature dew_pressure dew_temperature",

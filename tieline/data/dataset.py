@@ -1,0 +1,143 @@
+"""One table of measurements, in SI."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from tieline.compounds.component import Component, as_components
+from tieline.data import validation
+from tieline.data.validation import MEASURED
+from tieline.errors import InputError
+
+
+class Dataset:
+    """Measurements of one kind on one set of components, in SI.
+
+    `kind` is "vle", "lle", "excess_enthalpy", "infinite_dilution" or "pure", and follows from
+    what is given. One value a row: `T` [K], `P` [Pa], `excess_enthalpy` [J/mol], and a pure
+    liquid's `density` [mol/m³] and `heat_of_vaporization` [J/mol]. One value a row and component:
+    the mole fractions `x` (liquid), `y` (vapour) and `x2` (second liquid), and `gamma_infinity`
+    (of each component, dilute in the other). A number serves for every row, and the last mole
+    fraction may be left out. What was not measured is None, and a gap is NaN.
+
+    `uncertainty` maps those names to standard uncertainties, in the same units and shapes.
+    `source` is a citation, `notes` say how a file was understood, and `method` is "head-space"
+    for data that `tl.reduce_headspace` derived.
+
+    >>> data = tl.Dataset(["ethanol", "water"], T=323.15, x=[0.1, 0.5], y=[0.45, 0.67])
+    >>> data.kind, len(data), data.x.shape, data.P
+    ('vle', 2, (2, 2), None)
+    """
+
+    components: tuple[Component, ...]
+    kind: str
+    # Each is an array or None.
+    T: Any
+    P: Any
+    x: Any
+    y: Any
+    x2: Any
+    excess_enthalpy: Any
+    gamma_infinity: Any
+    density: Any
+    heat_of_vaporization: Any
+    uncertainty: Mapping[str, np.ndarray]
+    name: str
+    source: str
+    notes: tuple[str, ...]
+    method: str
+
+    def __init__(
+        self,
+        components: Sequence[str | Component],
+        *,
+        T: Any = None,
+        P: Any = None,
+        x: Any = None,
+        y: Any = None,
+        x2: Any = None,
+        excess_enthalpy: Any = None,
+        gamma_infinity: Any = None,
+        density: Any = None,
+        heat_of_vaporization: Any = None,
+        uncertainty: Mapping[str, Any] | None = None,
+        kind: str | None = None,
+        name: str = "",
+        source: str = "",
+        notes: Sequence[str] = (),
+        method: str = "",
+    ) -> None:
+        members = as_components(components)
+        values = (T, P, x, y, x2, excess_enthalpy, gamma_infinity, density, heat_of_vaporization)
+        given = {key: value for key, value in zip(MEASURED, values) if value is not None}
+        arrays = validation.arrays(given, len(members))
+        vars(self).update(
+            {key: arrays.get(key) for key in MEASURED},
+            components=members,
+            kind=validation.kind_of(arrays, len(members), kind),
+            uncertainty=validation.uncertainties(uncertainty or {}, arrays),
+            name=name or " + ".join(member.name for member in members),
+            source=source,
+            notes=(notes,) if isinstance(notes, str) else tuple(notes),
+            method=method,
+        )
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        raise AttributeError(f"A Dataset does not change. Use data.replace({name}=...).")
+
+    @property
+    def _measured(self) -> dict[str, np.ndarray]:
+        return {key: getattr(self, key) for key in MEASURED if getattr(self, key) is not None}
+
+    def __len__(self) -> int:
+        return len(next(iter(self._measured.values())))
+
+    def replace(self, **changes: Any) -> Dataset:
+        """A copy with these arguments changed; None drops a quantity.
+
+        >>> tl.Dataset(["ethanol", "water"], T=323.15, x=0.1, y=0.45).replace(T=300).T
+        array([300.])
+        """
+        kept = {k: u for k, u in self.uncertainty.items() if changes.get(k, u) is not None}
+        return Dataset(**{**vars(self), "kind": None, "uncertainty": kept, **changes})
+
+    def select(self, rows: Any) -> Dataset:
+        """The rows that a mask, a slice or a list of positions picks.
+
+        >>> data = tl.Dataset(["ethanol", "water"], T=323.15, x=[0.1, 0.5], y=[0.45, 0.67])
+        >>> len(data.select(data.x[:, 0] < 0.3))
+        1
+        """
+        try:
+            picked = np.atleast_1d(np.arange(len(self))[rows])
+        except IndexError as error:
+            raise InputError(f"{self.name} has {len(self)} rows: {error}.") from None
+        return self.replace(
+            **{key: values[picked] for key, values in self._measured.items()},
+            uncertainty={key: values[picked] for key, values in self.uncertainty.items()},
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `tieline read --json` prints of this set: SI, with None for a gap.
+
+        >>> tl.Dataset(["ethanol", "water"], T=323.15, x=0.25, y=0.5).to_dict()["x"]
+        [[0.25, 0.75]]
+        """
+        listed = lambda a: None if a is None else np.where(np.isnan(a), None, a).tolist()
+        always = dict.fromkeys(["T", "P", "x", "y"])
+        return {
+            "kind": self.kind,
+            "components": [{"name": one.name, "cas": one.cas} for one in self.components],
+            **{key: listed(values) for key, values in {**always, **self._measured}.items()},
+            "uncertainty": {key: listed(values) for key, values in self.uncertainty.items()},
+            "name": self.name,
+            "source": self.source,
+            "notes": list(self.notes),
+        }
+
+    def __repr__(self) -> str:
+        names = " + ".join(one.name for one in self.components)
+        return f"<Dataset {self.kind}: {names}; {len(self)} rows of {', '.join(self._measured)}>"
