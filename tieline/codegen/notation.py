@@ -92,7 +92,7 @@ class Element(Symbol):
         return (self.tensor, self.written), {}
 
     def _hashable_content(self) -> tuple[str, ...]:
-        return self.name, self.tensor.uid
+        return self.name, self.tensor.uid, " ".join(self.tensor.ranges)
 
     @property
     def indices(self) -> tuple[Any, ...]:
