@@ -1,10 +1,10 @@
 """Published parameters, by compound and model."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
+from typing import Any
 
-from tieline.compounds import constants, twu
+from tieline.compounds import constants, groups, sizes, twu
 from tieline.compounds.component import Component
-from tieline.compounds.correlations import correlation
 from tieline.compounds.tables import Sourced
 from tieline.models.model import Model
 from tieline.models.parameters import Parameter
@@ -12,6 +12,8 @@ from tieline.models.parameters import Parameter
 # A part's own table: from a component and the names of the model's parts, to values by bare name.
 _BY_PART: dict[str, Callable[[Component, Collection[str]], dict[str, Sourced]]] = {
     "twu": twu.parameters,
+    "UNIQUAC": sizes.uniquac,
+    "Flory-Huggins": sizes.flory_huggins,
 }
 
 
@@ -26,11 +28,14 @@ def pure_value(model: Model, parameter: Parameter, component: Component) -> Sour
             return found
     if parameter.name in constants.NAMES:
         return constants.constant(component, parameter.name)
-    if parameter.name == "v_liquid" and (volume := correlation(component, "liquid_volume")):
-        return Sourced(float(volume(298.15)), f"{volume.source}, at 298.15 K")
+    if parameter.name == "v_liquid":
+        return sizes.liquid_volume(component)
     return None
 
 
-def whole_values(model: Model, components: Sequence[Component]) -> dict[str, Sourced]:
+def whole_values(
+    model: Model, components: Sequence[Component], given: Mapping[str, Any]
+) -> dict[str, Sourced]:
     """Whole arrays, by full name, that depend on the set of components, as group tables do."""
-    return {}
+    part = next((part.name for part in model.parts if part.name in groups.TABLES), None)
+    return groups.arrays(part, components, given) if part else {}

@@ -15,7 +15,7 @@ from tieline.models.composition import Part, compose
 from tieline.models.model import Model
 from tieline.models.parameters import Parameter
 
-_OF_COMPONENT = (*CORRELATIONS, "molar_mass")
+_OF_COMPONENT = (*CORRELATIONS, "molar_mass", "groups")
 
 
 def mixture(
@@ -47,7 +47,10 @@ def mixture(
                 value = checked(parameter, value, members, None)
             for place, one in _each(parameter.name, value, members).items():
                 informed[place] = informed[place].replace(**{parameter.name: one})
-    whole = lookup.whole_values(model, informed)
+    whole = lookup.whole_values(model, informed, given)
+    for key in whole:
+        if isinstance(given.get(key), Mapping) and model.parameters[key].kind == "constant":
+            del given[key]
     arrays, origins = {}, {}
     for key, parameter in model.parameters.by_key.items():
         if key in given and not (isinstance(given[key], Mapping) and parameter.kind == "pure"):

@@ -17,6 +17,10 @@ _MODULES = {
     "van-Laar": "excess.van_laar",
     "Wilson": "excess.wilson",
     "NRTL": "excess.nrtl",
+    "UNIQUAC": "excess.uniquac",
+    "Flory-Huggins": "excess.flory_huggins",
+    "UNIFAC": "excess.unifac",
+    "UNIFAC-Dortmund": "excess.unifac_dortmund",
 }
 _SPELLINGS = {name.lower(): name for name in _MODULES}
 

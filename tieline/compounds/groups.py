@@ -1,0 +1,193 @@
+"""UNIFAC: a compound's groups, and the arrays that a set of compounds gives the declaration."""
+
+import contextlib
+import functools
+import itertools
+import math
+import re
+from collections.abc import Mapping, Sequence
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tieline.compounds.component import Component, identity, why_unknown
+from tieline.compounds.tables import Sourced, shipped
+from tieline.errors import InputError, did_you_mean
+
+# Unused groups have no area, so they change nothing, and sets of compounds share compiled code.
+_PADDING = 4
+
+
+class Table(NamedTuple):
+    """Where `thermo` keeps one UNIFAC's subgroups, assignments and interactions."""
+
+    subgroups: str
+    assignments: str
+    interactions: str
+    terms: str
+    source: str
+
+
+TABLES = {
+    "UNIFAC": Table("UFSG", "UNIFAC", "original", "a", "thermo: published UNIFAC table"),
+    "UNIFAC-Dortmund": Table(
+        "DOUFSG", "MODIFIED_UNIFAC", "modified Dortmund", "abc", "thermo: Dortmund table of 2016"
+    ),
+}
+
+
+class Subgroup(NamedTuple):
+    """One row of a subgroup table, with its main group's number and name."""
+
+    number: int
+    name: str
+    main: int
+    main_name: str
+    R: float
+    Q: float
+
+
+@functools.cache
+def subgroups(part: str) -> dict[int, Subgroup]:
+    """By number. `thermo` has them as source code, which is read as text: its import takes 1 s."""
+    row = r'\[\d+\] = UNIFAC_subgroup\((\d+), "(.+?)", (\d+), "(.+?)", ([\d.]+), ([\d.]+)[,)]'
+    text = shipped("thermo", "unifac.py").read_text("utf-8")
+    rows = re.findall(rf"\n{TABLES[part].subgroups}{row}", text)
+    return {int(k): Subgroup(int(k), s, int(m), M, float(R), float(Q)) for k, s, m, M, R, Q in rows}
+
+
+@functools.cache
+def _interactions(part: str) -> dict[tuple[int, int], list[float]]:
+    name = f"Phase Change/UNIFAC {TABLES[part].interactions} interaction parameters.tsv"
+    rows = (line.split() for line in shipped("thermo", name).read_text("utf-8").splitlines())
+    return {(int(row[0]), int(row[1])): [float(cell) for cell in row[2:]] for row in rows}
+
+
+@functools.cache
+def _assigned(part: str, cas: str) -> dict[int, float]:
+    import sqlite3
+
+    path = shipped("thermo", "Phase Change/DDBST_UNIFAC_assignments.sqlite")
+    with contextlib.closing(sqlite3.connect(f"{path.as_uri()}?immutable=1", uri=True)) as database:
+        query = f'SELECT {TABLES[part].assignments} FROM DDBST WHERE "index" = ?'
+        row = database.execute(query, (cas.replace("-", ""),)).fetchone()
+    pairs = re.findall(r"(\d+):(\d+)", row[0] or "") if row else []
+    counts = {int(number): float(count) for number, count in pairs}
+    return counts if counts.keys() <= subgroups(part).keys() else {}
+
+
+def groups(component: Component, part: str) -> Sourced | None:
+    """The count of each `Subgroup`: the component's own, or else the tables'."""
+    given = component.values.get("groups")
+    if given is None:
+        found = identity(component)
+        counts = _assigned(part, found.cas) if found else {}
+        named = {subgroups(part)[number]: count for number, count in counts.items()}
+        return Sourced(named, "thermo: DDBST group assignments") if named else None
+    if not isinstance(given, Mapping) or not all(
+        isinstance(count, Real) and 0 <= count < math.inf for count in given.values()
+    ):
+        raise InputError(
+            f"The groups of {component} must map subgroups to counts, as ethanol's do: "
+            f'{{"CH3": 1, "CH2": 1, "OH": 1}}; got {given!r}.'
+        )
+    named = {}
+    for name, count in given.items():
+        subgroup = _subgroup(name, part, component)
+        if count:
+            named[subgroup] = named.get(subgroup, 0) + count
+    if not any(subgroup.Q for subgroup in named):
+        raise InputError(f"The groups of {component} give it no surface: {given!r}.")
+    return Sourced(named, component.source)
+
+
+def _subgroup(name: Any, part: str, component: Component) -> Subgroup:
+    table, wanted = subgroups(part).values(), str(name).strip().upper()
+    found = [one for one in table if wanted in (str(one.number), one.name.upper())]
+    if len(found) == 1:
+        return found[0]
+    problem = "is ambiguous" if found else "is not a subgroup"
+    found = found or [one for one in table if one.name.upper().startswith(f"{wanted}(")]
+    offered = " or ".join(f"{one.number} ({one.name}, main group {one.main_name})" for one in found)
+    raise InputError(
+        f"{name!r}, in the groups of {component}, {problem} in {part}."
+        + (f" Write {offered}." if found else did_you_mean(wanted, [one.name for one in table]))
+    )
+
+
+def sizes(found: Sourced) -> dict[str, Sourced]:
+    """The volume r and the area q that some groups add up to."""
+    listed = ", ".join(f"{count:g} {one.name}" for one, count in found.value.items())
+    return {
+        name: Sourced(
+            sum(count * getattr(one, name.upper()) for one, count in found.value.items()),
+            f"{listed} ({found.source})",
+        )
+        for name in "rq"
+    }
+
+
+def arrays(
+    part: str, components: Sequence[Component], given: Mapping[str, Any]
+) -> dict[str, Sourced]:
+    """r, Q and the interactions, by full name. `given` may map pairs of main groups to values."""
+    table = TABLES[part]
+    if all(f"{part}.{name}" in given for name in f"rQ{table.terms}"):
+        return {}
+    found = [groups(component, part) or _refuse(component, part) for component in components]
+    owners = {one.main: c for c, its in zip(components, found) for one in its.value}
+    names = {one.main: one.main_name for its in found for one in its.value}
+    mains = sorted(names)
+    size = -(-len(mains) // _PADDING) * _PADDING
+    areas = np.zeros((len(components), size))
+    for row, its in zip(areas, found):
+        for one, count in its.value.items():
+            row[mains.index(one.main)] += count * one.Q
+    own = [_by_pair(given.get(f"{part}.{term}"), term, names) for term in table.terms]
+    terms = np.zeros((len(table.terms), size, size))
+    for (g, first), (h, second) in itertools.permutations(enumerate(mains), 2):
+        published = _interactions(part).get((first, second))
+        if published is None and (first, second) not in own[0]:
+            pair = names[first], names[second]
+            raise InputError(
+                f"{part} has no published interaction between the main groups {pair[0]} (in "
+                f"{owners[first]}) and {pair[1]} (in {owners[second]}). Choose another model, or "
+                f"give it both ways, in K: a={{{pair}: ..., {pair[::-1]}: ...}}."
+            )
+        for place, value in enumerate(published or [0.0] * len(own)):
+            terms[place, g, h] = own[place].get((first, second), value)
+    order = f"main groups {', '.join(names[main] for main in mains)}"
+    volumes = [sizes(its)["r"] for its in found]
+    return {
+        f"{part}.r": Sourced([v.value for v in volumes], "; ".join(v.source for v in volumes)),
+        f"{part}.Q": Sourced(areas, order),
+        **{
+            f"{part}.{term}": Sourced(matrix, f"{table.source}{', and given' * bool(its)}; {order}")
+            for term, matrix, its in zip(table.terms, terms, own)
+        },
+    }
+
+
+def _refuse(component: Component, part: str) -> Sourced:
+    raise InputError(
+        f"No {part} groups for {component}. {why_unknown(component) or 'The tables have none.'} "
+        f'Give them with tl.Component({component.name!r}, groups={{"CH3": 1, ...}}), or choose '
+        "another model."
+    )
+
+
+def _by_pair(given: Any, term: str, names: Mapping[int, str]) -> dict[tuple[int, int], float]:
+    """A user's interactions, by the numbers of the main groups."""
+    numbers = {key: n for n, name in names.items() for key in (str(n), name.upper())}
+    entries = {}
+    for pair, value in given.items() if isinstance(given, Mapping) else ():
+        keys = [str(one).upper() for one in pair] if isinstance(pair, tuple) else []
+        known = len(keys) == 2 and all(key in numbers for key in keys)
+        if not (known and numbers[keys[0]] != numbers[keys[1]] and isinstance(value, Real)):
+            raise InputError(
+                f"{term} maps pairs of this mixture's main groups ({', '.join(names.values())}) "
+                f"to numbers; got {pair!r}: {value!r}."
+            )
+        entries[numbers[keys[0]], numbers[keys[1]]] = float(value)
+    return entries

@@ -1,0 +1,24 @@
+from sympy import Expr, exp, log
+
+from tieline.models.declaration import define, excess_gibbs
+from tieline.models.parameters import binary, pure
+from tieline.symbols import Sum, T, i, j, x
+
+
+def combinatorial(r: Expr, q: Expr, power: float = 1) -> Expr:
+    """Staverman and Guggenheim's term, with a coordination number of 10."""
+    size = define("r_mix", Sum(x[i] * r[i], i))
+    area = define("q_mix", Sum(x[i] * q[i], i))
+    flory = log(r[i] ** power / Sum(x[j] * r[j] ** power, j))
+    return Sum(x[i] * (flory + 5 * q[i] * log(q[i] * size / (r[i] * area))), i)
+
+
+@excess_gibbs(name="UNIQUAC")
+def uniquac() -> Expr:
+    """Abrams and Prausnitz, AIChE J. 21 (1975) 116. b is (u_ij − u_jj)/R."""
+    r, q = pure("r"), pure("q")
+    a = binary("a", search=(-2, 2), temperature_term=True)
+    b = binary("b", unit="K", fit=True, search=(-400, 1000))
+    tau = define("tau", exp(-a[i, j] - b[i, j] / T), i, j)
+    theta = define("theta", x[i] * q[i] / Sum(x[j] * q[j], j), i)
+    return combinatorial(r, q) - Sum(x[i] * q[i] * log(Sum(theta[j] * tau[j, i], j)), i)
