@@ -51,7 +51,7 @@ class _Sweep:
             total = sympy.Add(*self.terms.pop(statement.target, []))
             if total == 0:
                 continue
-            if isinstance(statement, Solve):
+            if isinstance(statement, Solve) and not statement.stationary:
                 self._through_solve(statement, total)
             elif isinstance(statement, Assignment):
                 self._through_assignment(statement, total)

@@ -54,8 +54,9 @@ class Unknown:
     indices: tuple[Index, ...]
     equation: Expr
     trial: Tensor
-    start: float
+    start: Expr
     positive: bool
+    stationary: bool
 
 
 @dataclass(frozen=True)
@@ -245,13 +246,16 @@ def implicit(
     name: str,
     equation: Callable[[Element], Any],
     *indices: Index,
-    start: float = 1.0,
+    start: Any = 1.0,
     positive: bool = True,
+    stationary: bool = False,
 ) -> Element:
     """Declare unknowns that equations fix, such as the site fractions of an association model.
 
     `equation` takes the unknowns and returns what must be zero (or a `sympy.Eq`) for each value
-    of `indices`. Newton's method solves it from `start`, in the logarithm if `positive`.
+    of `indices`. Newton's method solves it from `start`, a number or an expression, in the
+    logarithm if `positive`. Say `stationary` only if the energy's slope in the unknowns is zero
+    at the solution: its first derivatives then need no linear solve.
 
     >>> from tieline.symbols import V, i, n
     >>> X = tl.implicit("X", lambda X: X[i] + 2e-3 * n[i] / V * X[i] ** 2 - 1, i)
@@ -264,5 +268,7 @@ def implicit(
     require_indices(f"The equation of {name}", zero, indices)
     if not any(e.tensor == trial for body in formulas(zero).values() for e in elements(body)):
         raise InputError(f"The equation of {name} does not hold {name}, so it cannot fix it.")
-    unknown = Unknown(indices, zero, trial, float(start), positive)
+    start = as_expression(start)
+    require_indices(f"The start of {name}", start, indices)
+    unknown = Unknown(indices, zero, trial, start, positive, stationary)
     return Tensor(name, trial.ranges, meaning=unknown).symbol

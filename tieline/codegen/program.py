@@ -54,11 +54,17 @@ class Solve:
     target: Tensor
     indices: tuple[Index, ...]
     block: tuple[Assignment, ...]
-    start: float
+    start: Tensor
     positive: bool
+    stationary: bool
 
     @property
     def reads(self) -> list[Tensor]:
+        return [*self.given, self.start]
+
+    @property
+    def given(self) -> list[Tensor]:
+        """What the equations rest on, besides the unknowns."""
         own = {self.target, *(statement.target for statement in self.block)}
         return list(dict.fromkeys(t for s in self.block for t in s.reads if t not in own))
 
@@ -74,7 +80,7 @@ class Multipliers:
 
     @property
     def reads(self) -> list[Tensor]:
-        return [*self.solve.reads, self.solve.target, self.seed]
+        return [*self.solve.given, self.solve.target, self.seed]
 
 
 Statement = Assignment | Solve | Multipliers
@@ -246,6 +252,7 @@ class Program:
         for element in elements(unknown.equation):
             if isinstance(element.tensor.meaning, Unknown):
                 self._element(element)
+        start = self.whole(f"{name}_start", self.flatten(unknown.start), unknown.indices)
         target = self.tensor(name, unknown.trial.ranges, _INSIDE_SOLVE)
         solved = Definition(unknown.indices, Element(target, unknown.indices))
         self._meanings[unknown.trial] = solved
@@ -254,7 +261,7 @@ class Program:
         block = tuple(
             s for s in self.statements if s.target in inside and isinstance(s, Assignment)
         )
-        solve = Solve(target, unknown.indices, block, unknown.start, unknown.positive)
+        solve = Solve(target, unknown.indices, block, start, unknown.positive, unknown.stationary)
         self.statements = [*(s for s in self.statements if s.target not in inside), solve, *block]
         level = max((self.level[tensor] for tensor in solve.reads), default=0)
         self.level.update(dict.fromkeys(inside, level))

@@ -86,7 +86,7 @@ implicit.defjvp(_implicit_rule, symbolic_zeros=True)
 
 def solve(equations: Equations, start: jax.Array, given: Any, positive: bool) -> jax.Array:
     """Newton's method on a declared unknown; NaN if it does not converge."""
-    frozen = jax.lax.stop_gradient(given)
+    start, frozen = jax.lax.stop_gradient((start, given))
 
     def advance(state: Any) -> Any:
         root, _, count = state

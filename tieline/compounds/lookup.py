@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
-from tieline.compounds import constants, groups, sizes, twu
+from tieline.compounds import association, constants, groups, sizes, twu
 from tieline.compounds.component import Component
 from tieline.compounds.tables import Sourced
 from tieline.models.model import Model
@@ -12,6 +12,8 @@ from tieline.models.parameters import Parameter
 # A part's own table: from a component and the names of the model's parts, to values by bare name.
 _BY_PART: dict[str, Callable[[Component, Collection[str]], dict[str, Sourced]]] = {
     "twu": twu.parameters,
+    "PC-SAFT": association.pc_saft,
+    "CPA": association.cpa,
     "UNIQUAC": sizes.uniquac,
     "Flory-Huggins": sizes.flory_huggins,
 }
@@ -38,4 +40,7 @@ def whole_values(
 ) -> dict[str, Sourced]:
     """Whole arrays, by full name, that depend on the set of components, as group tables do."""
     part = next((part.name for part in model.parts if part.name in groups.TABLES), None)
-    return groups.arrays(part, components, given) if part else {}
+    found = groups.arrays(part, components, given) if part else {}
+    for name in (part.name for part in model.parts if part.name in association.PARTS):
+        found |= association.site_arrays(name, components)
+    return found

@@ -15,7 +15,7 @@ from tieline.models.composition import Part, compose
 from tieline.models.model import Model
 from tieline.models.parameters import Parameter
 
-_OF_COMPONENT = (*CORRELATIONS, "molar_mass", "groups")
+_OF_COMPONENT = (*CORRELATIONS, "molar_mass", "groups", "scheme")
 
 
 def mixture(

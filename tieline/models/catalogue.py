@@ -1,28 +1,61 @@
 """The catalogue: each built-in part's name, and the module that declares it."""
 
 import importlib
+import re
 from collections.abc import Iterable
 
 from tieline.errors import InputError, did_you_mean
 from tieline.models.declaration import Declaration
 
 _MODULES = {
-    "PR": "cubics.peng_robinson",
+    "vdW": "cubics.van_der_waals",
+    "Redlich-Kwong": "cubics.redlich_kwong",
     "SRK": "cubics.soave_redlich_kwong",
+    "PR": "cubics.peng_robinson",
+    "PR78": "cubics.peng_robinson_78",
+    "Patel-Teja": "cubics.patel_teja",
     "soave": "alphas.soave",
     "twu": "alphas.twu",
+    "mathias-copeman": "alphas.mathias_copeman",
+    "stryjek-vera": "alphas.stryjek_vera",
+    "boston-mathias": "alphas.boston_mathias",
+    "peneloux": "translations.peneloux",
     "van-der-waals": "mixing.van_der_waals",
     "panagiotopoulos-reid": "mixing.panagiotopoulos_reid",
+    "mathias-klotz-prausnitz": "mixing.mathias_klotz_prausnitz",
+    "huron-vidal": "mixing.huron_vidal",
+    "MHV1": "mixing.mhv1",
+    "MHV2": "mixing.mhv2",
+    "LCVM": "mixing.lcvm",
+    "PSRK": "mixing.psrk",
+    "wong-sandler": "mixing.wong_sandler",
+    "ideal": "excess.ideal",
     "Margules": "excess.margules",
     "van-Laar": "excess.van_laar",
+    "Redlich-Kister": "excess.redlich_kister",
     "Wilson": "excess.wilson",
     "NRTL": "excess.nrtl",
     "UNIQUAC": "excess.uniquac",
     "Flory-Huggins": "excess.flory_huggins",
     "UNIFAC": "excess.unifac",
     "UNIFAC-Dortmund": "excess.unifac_dortmund",
+    "ideal-vapor": "around.ideal_vapor",
+    "virial-vapor": "around.virial_vapor",
+    "poynting": "around.poynting",
+    "PC-SAFT": "association.pc_saft",
+    "CPA": "association.cpa",
+    "r-MBWR": "association.reduced_mbwr",
+    "dimerization": "association.dimerization",
 }
-_SPELLINGS = {name.lower(): name for name in _MODULES}
+_SYNONYMS = {
+    "rk": "Redlich-Kwong",
+    "soave-redlich-kwong": "SRK",
+    "peng-robinson": "PR",
+    "virial": "virial-vapor",
+    "tsonopoulos": "virial-vapor",
+    **dict.fromkeys(["dimerisation", "dimerising", "dimerizing"], "dimerization"),
+}
+_SPELLINGS = {**_SYNONYMS, **{name.lower(): name for name in _MODULES}}
 
 
 def models_available() -> list[str]:
@@ -36,7 +69,7 @@ def models_available() -> list[str]:
 
 def spelled(name: str) -> str:
     """A part's name in the form in which names are compared."""
-    return name.strip().lower().replace("_", "-").replace(" ", "-").replace("vapour", "vapor")
+    return re.sub(r"[_ –]", "-", name.strip().lower()).replace("vapour", "vapor").replace("é", "e")
 
 
 def lists(name: str) -> bool:

@@ -130,7 +130,7 @@ class Model:
         ranges = {over: 3 for tensor in self._program.level for over in tensor.ranges}
         lengths = {**ranges, **self._sizes(components, sizes)}
         if unrolled is None:
-            unrolled = components <= _UNROLLED and len(lengths) == 1
+            unrolled = components <= _UNROLLED and np.count_nonzero(list(lengths.values())) == 1
         key = (unrolled, *sorted(lengths.items()))
         if key not in self._sources:
             self._sources[key] = module_source(self._program, dict(key[1:]), unrolled, self.name)

@@ -1,0 +1,1 @@
+"""Equations of state with association, and the terms that they share."""
