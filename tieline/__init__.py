@@ -21,14 +21,17 @@ _PUBLIC = {
     "models.composition": "model",
     "models.catalogue": "models_available",
     "models.correlations.antoine": "antoine",
+    "models.correlations.henry": "henry",
     "compounds.component": "Component",
     "mixtures.mixture": "Mixture",
     "mixtures.building": "mixture",
+    "mixtures.conventions": "from_convention to_convention",
     "solvers.status": "Phase Status",
     "data.dataset": "Dataset",
     "data.reading": "read_data",
     "solvers.fugacity": "ln_activity_coefficients ln_fugacity_coefficients pressure",
     "solvers.properties": "excess_enthalpy properties",
+    "solvers.flash": "flash",
     "solvers.saturation": "bubble_pressure bubble_temperature dew_pressure dew_temperature",
 }
 _HOME = {name: module for module, names in _PUBLIC.items() for name in names.split()}
