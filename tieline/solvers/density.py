@@ -12,7 +12,7 @@ import jax.numpy as jnp
 
 from tieline.mixtures.fluid import Fluid
 from tieline.solvers.engine import branch, loop
-from tieline.solvers.landmarks import landmarks
+from tieline.solvers.landmarks import liquid_volume
 from tieline.units import R
 
 VAPOR, LIQUID, STABLE = 0, 1, 2
@@ -24,7 +24,7 @@ def volume(fluid: Fluid, known: dict[str, Any], T: Any, P: Any, x: Any, root: An
     if fluid.form.cubic:
         liquid, vapor = _cubic_roots(known, T, target)
     else:
-        liquid, vapor = _searched_roots(fluid, known, target, x, root)
+        liquid, vapor = _searched_roots(fluid, known, target, 1 / liquid_volume(fluid, T, x), root)
 
     def gibbs(V: Any) -> Any:
         return fluid.at_volume(known, V)["energy"] + target * V - jnp.log(V)
@@ -77,10 +77,9 @@ def _cubic_roots(known: dict[str, Any], T: Any, target: Any) -> tuple[Any, Any]:
 
 
 def _searched_roots(
-    fluid: Fluid, known: dict[str, Any], target: Any, x: Any, root: Any
+    fluid: Fluid, known: dict[str, Any], target: Any, dense: Any, root: Any
 ) -> tuple[Any, Any]:
     """Try the side asked for; then the other; then go through the loops to any stable root."""
-    dense = 1 / jnp.sum(x * landmarks(fluid).dense)
 
     def going(state: Any) -> Any:
         count, liquid, vapor = state
@@ -125,6 +124,8 @@ def _newton(
         return count + 1, moved, low, high, entered | stable, solved
 
     first = jnp.where(from_dense, dense, jnp.minimum(target, 0.05 * dense))
+    # Past the liquid branch's highest pressure there are only spurious roots, as in PC-SAFT.
+    high = jnp.where(persist, dense, jnp.inf)
     going = lambda state: (state[0] < 100) & ~state[5] & jnp.isfinite(state[1])
-    _, rho, *_, solved = loop(going, advance, (0, first, 0.0, jnp.inf, False, False))
+    _, rho, *_, solved = loop(going, advance, (0, first, 0.0, high, False, False))
     return jnp.where(solved, 1 / rho, jnp.nan)

@@ -17,18 +17,19 @@ from tieline.solvers import engine
 from tieline.solvers.batching import Shared
 from tieline.units import R
 
-_VOLUMES = np.geomspace(3e-2, 2e-6, 240)
+_VOLUMES = np.geomspace(3.0, 2e-6, 360)  # from a polymer's vapour to compressed hydrogen
 _HIGHEST_PRESSURE = 2e9
-_HALVINGS = 13
+_HOTTEST, _COLDEST = 4000.0, 2.0
 
 
 class Landmarks(NamedTuple):
-    """`dense` is the volume of a strongly compressed liquid."""
+    """`liquid` is the volume at 0.7 Tc, and `dense` the same strongly compressed."""
 
     Tc: Any
     Pc: Any
     omega: Any
     Vc: Any
+    liquid: Any
     dense: Any
     status: Any = 0
 
@@ -49,7 +50,14 @@ def landmarks(fluid: Fluid) -> Landmarks:
     if not fluid.form.cubic:
         return fluid.tables["landmarks"]
     Tc, Pc = fluid.p["Tc"], fluid.p["Pc"]
-    return Landmarks(Tc, Pc, fluid.p.get("omega", 0 * Tc), 0.31 * R * Tc / Pc, 0.085 * R * Tc / Pc)
+    volumes = (factor * R * Tc / Pc for factor in (0.31, 0.1, 0.085))
+    return Landmarks(Tc, Pc, fluid.p.get("omega", 0 * Tc), *volumes)
+
+
+def liquid_volume(fluid: Fluid, T: Any, x: Any) -> Any:
+    """Roughly a liquid's volume at low pressure. It errs on the dense side, above all near Tc."""
+    marks = landmarks(fluid)
+    return jnp.sum(x * marks.liquid * (0.58 + 0.6 * jnp.clip(T / marks.Tc, 0.3, 1.0)))
 
 
 def ln_volatility(fluid: Fluid, T: Any) -> Any:
@@ -65,18 +73,21 @@ def ln_volatility(fluid: Fluid, T: Any) -> Any:
 
 @functools.cache
 def _problem(count: int) -> engine.Problem:
-    blank = Landmarks(0.0, 0.0, 0.0, 0.0, 0.0)
+    blank = Landmarks(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
     return engine.Problem(np.zeros(count), blank, (engine.Pass(_scan),), lambda _, __, found: found)
 
 
 def _scan(fluid: Fluid, x: Any, blank: Landmarks) -> Landmarks:
-    """Bisect for the temperature at which the isotherm loses its loop, then look at 0.7 of it."""
+    """Cool until the isotherm has a loop, bisect for where it appears, then look at 0.7 of that.
+
+    Coming from above keeps clear of temperatures so low that the model means nothing there.
+    """
     volumes = jnp.asarray(_VOLUMES)
 
     def advance(state: Any) -> Any:
-        count, low, high, marks = state
-        last = count == _HALVINGS
-        T = jnp.where(last, 0.7 * low, jnp.sqrt(low * high))
+        _, low, high, marks = state
+        last = high < 1.001 * low
+        T = jnp.where(last, 0.7 * low, jnp.maximum(jnp.sqrt(low * high), high / 1.6))
         known = fluid.at_composition("helmholtz", fluid.at_temperature("helmholtz", T), x)
 
         def point(V: Any) -> Any:
@@ -90,20 +101,23 @@ def _scan(fluid: Fluid, x: Any, blank: Landmarks) -> Landmarks:
         looped = falling.any()
         critical = marks._replace(
             Tc=T,
-            Pc=jnp.max(jnp.where(falling, P[:-1], 1e3)),
+            Pc=jnp.max(jnp.where(falling, P[:-1], 1e-3)),
             Vc=jnp.exp(jnp.sum(falling * np.log(_VOLUMES[1:] * _VOLUMES[:-1]) / 2) / falling.sum()),
         )
+        smallest = lambda where: jnp.min(jnp.where(fluid_like & where, volumes, _VOLUMES[0]))
         # A liquid's fugacity at zero pressure is the least of this, on its dense branch.
-        stretched = jnp.min(jnp.where(fluid_like & (P < 0), volumes, jnp.inf))
-        near = fluid_like & (volumes <= stretched)
+        stretched = smallest(P < 0)
+        near, has_liquid = fluid_like & (volumes <= stretched), stretched < _VOLUMES[0]
         ln_f = jnp.min(jnp.where(near, energy - 1 + jnp.log(R * T / volumes), jnp.inf))
         omega = (jnp.log(marks.Pc) - ln_f) / np.log(10) - 1
         cold = marks._replace(
-            omega=jnp.where(jnp.isfinite(stretched), jnp.clip(omega, -0.5, 3.0), 0.0),
-            dense=jnp.min(jnp.where(fluid_like & (P < 150 * marks.Pc), volumes, _VOLUMES[0])),
+            omega=jnp.where(has_liquid, jnp.clip(omega, -0.5, 30.0), 0.0),
+            liquid=smallest(P < marks.Pc) * _VOLUMES[1] / _VOLUMES[0],
+            dense=smallest(P < jnp.maximum(150 * marks.Pc, 3e7)),
         )
         marks = engine.choose(last, cold, engine.choose(looped, critical, marks))
-        return count + 1, jnp.where(looped, T, low), jnp.where(looped, high, T), marks
+        return last, jnp.where(looped, T, low), jnp.where(looped, high, T), marks
 
-    start = (0, 2.0, 3000.0, blank._replace(Tc=2.0, Pc=1e6, Vc=1e-4))
-    return engine.loop(lambda state: state[0] <= _HALVINGS, advance, start)[3]
+    # Each step narrows the bracket by a set ratio whatever the model gives, so the loop ends.
+    start = (False, _COLDEST, _HOTTEST, blank._replace(Tc=_COLDEST, Pc=1e6, Vc=1e-4))
+    return engine.loop(lambda state: ~state[0], advance, start)[3]
