@@ -25,6 +25,7 @@ _PUBLIC = {
     "compounds.component": "Component",
     "mixtures.mixture": "Mixture",
     "mixtures.building": "mixture",
+    "mixtures.audit": "audit",
     "mixtures.conventions": "from_convention to_convention",
     "solvers.status": "Phase Status",
     "data.dataset": "Dataset",
@@ -33,6 +34,8 @@ _PUBLIC = {
     "solvers.properties": "excess_enthalpy properties",
     "solvers.flash": "flash",
     "solvers.saturation": "bubble_pressure bubble_temperature dew_pressure dew_temperature",
+    "solvers.diagrams.binary": "binary_diagram",
+    "solvers.diagrams.ternary": "ternary_diagram",
 }
 _HOME = {name: module for module, names in _PUBLIC.items() for name in names.split()}
 __all__ = sorted(_HOME)
