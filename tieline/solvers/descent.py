@@ -12,6 +12,7 @@ import jax.numpy as jnp
 
 from tieline.codegen.runtime import solve_linear
 from tieline.solvers.engine import choose, loop
+from tieline.solvers.status import Status
 
 _ROUNDING = 2e-13
 _SWEEPS, _SLOW = 3, 0.1
@@ -33,6 +34,7 @@ class _State(NamedTuple):
     shift: Any
     newton: Any
     steps: Any
+    undefined: Any
 
 
 def descend(
@@ -43,7 +45,7 @@ def descend(
     tolerance: float,
     limit: int,
 ) -> tuple[Probe, Any]:
-    """The best probe, and whether it converged. `probe` is also given the best one so far."""
+    """The best probe, and a `Status`. `probe` is also given the best one so far."""
 
     def going(state: _State) -> Any:
         alive = (state.steps == 0) | jnp.isfinite(state.best.energy)
@@ -73,8 +75,10 @@ def descend(
             jnp.where(better, lower, higher),
             state.newton | slow,
             state.steps + 1,
+            state.undefined | jnp.isnan(new.energy),
         )
 
     first = Probe(start, start, jnp.inf, False, detail)
-    end = loop(going, advance, _State(first, jnp.inf, 0.0, False, 0))
-    return end.best, end.error <= tolerance
+    end = loop(going, advance, _State(first, jnp.inf, 0.0, False, 0, False))
+    failure = jnp.where(end.undefined, Status.OUTSIDE_DOMAIN, Status.NOT_CONVERGED)
+    return end.best, jnp.where(end.error <= tolerance, Status.OK, failure)

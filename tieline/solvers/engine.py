@@ -47,6 +47,11 @@ class Problem:
     def layouts(self) -> tuple[Layout, Layout, Layout]:
         return Layout(self.spec), Layout(self.blank), Layout((self.spec, self.blank))
 
+    @functools.cached_property
+    def status_column(self) -> int:
+        gives = self.layouts[1]
+        return int(gives.unpack(np.arange(gives.width)).status)
+
 
 def solve(problem: Problem, fluid: Shared | Fluid, spec: Any, batch: tuple[int, ...]) -> Any:
     """The answers for the states `spec`, whose leaves broadcast over `batch`.
@@ -72,7 +77,7 @@ def _solve_now(problem: Problem, fluid: Shared, spec: Any, batch: tuple[int, ...
     start = lambda fluid, spec: first.search(fluid, spec, problem.blank, *first.options)
     rows = map_rows(name(first), start, fluid, specs, takes, gives)
     for one in later:
-        chosen = rows[:, gives.spans[problem.blank._fields.index("status")][0]] == one.after
+        chosen = rows[:, problem.status_column] == one.after
         if chosen.any():
             resume = lambda fluid, pair, one=one: one.search(fluid, *pair, *one.options)
             pairs = np.concatenate([specs[chosen], rows[chosen]], axis=1)
@@ -132,14 +137,16 @@ def search(problem: Problem, fluid: Fluid, spec: Any) -> Any:
 
 
 def attach(problem: Problem, fluid: Fluid, spec: Any, found: Any) -> Any:
-    """One state's answer as a differentiable function of `fluid` and `spec`.
-
-    A failed state's NaN is kept out of the gradients that it shares with the others.
-    """
+    """One state's answer as a differentiable function of `fluid` and `spec`."""
     assert problem.attach is not None
-    guard = lambda leaf: jnp.where(found.status == Status.OK, leaf, jax.lax.stop_gradient(leaf))
+    return problem.attach(*guarded(fluid, spec, found.status), found)
+
+
+def guarded(fluid: Fluid, spec: Any, status: Any) -> tuple[Fluid, Any]:
+    """The inputs, such that a failed state's NaN stays out of the gradients that it shares."""
+    guard = lambda leaf: jnp.where(status == Status.OK, leaf, jax.lax.stop_gradient(leaf))
     p, spec = jax.tree.map(guard, (fluid.p, spec))
-    return problem.attach(Fluid(p, fluid.tables, fluid.form), spec, found)
+    return Fluid(p, fluid.tables, fluid.form), spec
 
 
 def like(example: Any, tree: Any) -> Any:
