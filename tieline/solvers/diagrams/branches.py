@@ -1,0 +1,108 @@
+"""Follow two coexisting phases for as long as they are stable, and say how they end."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tieline.errors import warn
+from tieline.solvers.diagrams.coexistence import Coexistence
+from tieline.solvers.diagrams.continuation import (
+    Lost,
+    Point,
+    correct,
+    crossing,
+    follow,
+    on_curve,
+    settle,
+)
+from tieline.solvers.diagrams.kernels import LN_ABSENT
+from tieline.solvers.request import shown
+
+UNSTABLE_BELOW = -1e-9
+LN_DILUTE = np.log(1e-5)
+EDGE, CRITICAL, THREE_PHASE, LIMIT, LOST = "edge", "critical", "three-phase", "limit", "lost"
+
+Rival = Callable[[Coexistence, np.ndarray], tuple[np.ndarray, Any] | None]
+"""Gives a phase (ln x and ln V, and its flag) that proves the coexisting ones unstable, if any."""
+
+
+class Junction(NamedTuple):
+    """Three phases that coexist."""
+
+    system: Coexistence
+    u: np.ndarray
+
+
+class Branch(NamedTuple):
+    """`end` says why the points stop."""
+
+    system: Coexistence
+    points: list[Point]
+    end: str
+    junction: Junction | None = None
+
+
+def walk(
+    system: Coexistence, start: Point, rival: Rival, *, mirrored: bool, free: Sequence[int] = ()
+) -> Branch:
+    """From `start`, to a bound, a third phase, or an edge where one of `free` has run out.
+
+    A `mirrored` curve ends at a critical point, past which it is itself with the phases swapped.
+    """
+    points = [start]
+    steps = follow(system, start)
+    try:
+        while not (gone := _running_out(system, points[-1], free)):
+            point = next(steps, None)
+            if point is None:
+                return Branch(system, points, LIMIT)
+            if rival(system, point.u):
+                return _to_junction(system, points, point, rival)
+            points.append(point)
+            if point.critical and mirrored:
+                return Branch(system, points, CRITICAL)
+    except Lost:
+        return Branch(system, points, LOST)
+    edge = diluted(system, points[-1].u, gone[0], LN_ABSENT)
+    return Branch(system, points + ([Point(edge.u, 0 * edge.u)] if edge else []), EDGE)
+
+
+def diluted(system: Coexistence, u: np.ndarray, component: int, ln_x: float) -> Point | None:
+    """From `u`, where a component is a trace, the point where its richest phase has `ln_x`."""
+    places = system.blocks(np.arange(len(u)))[:, component]
+    guess = u.copy()
+    guess[places] += ln_x - u[places].max()
+    point = settle(system, guess, places[u[places].argmax()])
+    return point if point and system.distinct(point.u, 1e-3) else None
+
+
+def warn_if_lost(end: str, T: float, P: float) -> None:
+    """Tell the user of a curve that stops short."""
+    if end == LOST:
+        warn(
+            f"A curve could not be followed past T = {shown('T', T)}, P = {shown('P', P)}, and "
+            "stops there. The model may be undefined beyond; check its parameters, or set limits=."
+        )
+
+
+def _running_out(system: Coexistence, point: Point, free: Sequence[int]) -> list[int]:
+    ln_x, slope = system.blocks(point.u), system.blocks(point.tangent)
+    return [k for k in free if ln_x[:, k].max() < LN_DILUTE and slope[:, k].max() < -0.3]
+
+
+def _to_junction(system: Coexistence, points: list[Point], unstable: Point, rival: Rival) -> Branch:
+    """Where a pair is only just unstable, its rival is close to the third phase."""
+    near = crossing(system, points[-1], unstable, lambda point: bool(rival(system, point.u)), 7)
+    block, flag = rival(system, near.u)  # type: ignore[misc]
+    three = system.of([*system.liquid, flag])
+    u = correct(three, np.concatenate([near.u[:-2], block, near.u[-2:]]), None, 40)[0]
+    if not three.distinct(u, 1e-3):
+        return Branch(system, points, LOST)
+    end, weights = on_curve(*three.chosen(u, (0, 1))), system.weights(near.u) ** 2
+    # A test on a lattice is a little late to see the third phase.
+    while points and (end.u - points[-1].u) * weights @ points[-1].tangent <= 0:
+        points.pop()
+    heading = (points[-1] if points else near).tangent
+    points.append(end if end.tangent * weights @ heading > 0 else end.reversed())
+    return Branch(system, points, THREE_PHASE, Junction(three, u))

@@ -1,0 +1,140 @@
+"""A fluid as the tracers see it: compiled functions of one phase, with NumPy in and out.
+
+A phase is a row of ln x, ln V, ln T and ln P, with a flag that `phases.Root` calls `liquid`.
+Every curve is assembled from these on the host, so a model is compiled once for all of them.
+"""
+
+import functools
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from tieline.codegen.runtime import linearized
+from tieline.errors import InputError
+from tieline.mixtures.fluid import Fluid
+from tieline.solvers import phases, stability
+from tieline.solvers.batching import Layout, Shared, map_rows
+from tieline.solvers.landmarks import landmarks, ln_volatility
+from tieline.solvers.request import Request
+
+LN_T, LN_P = -2, -1
+# An absent component is given e⁻³⁰⁰, so that its logarithm needs no special case.
+LN_ABSENT = -300.0
+# A pure fluid's `phases.packing` is a little below this at its critical point.
+DENSE = 0.3
+
+
+class Rooted(NamedTuple):
+    """A phase whose volume has been found, and the estimate of each component's volatility."""
+
+    ln_V: Any
+    liquid: Any
+    ln_phi: Any
+    ln_volatility: Any
+
+
+class Kernels:
+    """Each method broadcasts over leading axes."""
+
+    def __init__(self, request: Request) -> None:
+        if request.traced:
+            raise InputError(
+                "A curve's length varies, so it cannot be traced under a JAX transform. Use a "
+                "point calculation there, such as tl.bubble_pressure or tl.critical_point."
+            )
+        if request.batch:
+            raise InputError(
+                f"A curve is traced for one state at a time, but {' and '.join(request.states)} "
+                f"give a batch of shape {request.batch}. Call it in a loop."
+            )
+        shared = request.fluid()
+        assert isinstance(shared, Shared)
+        self._shared, self.count, fluid = shared, request.count, shared.tree
+        self.marks = None if fluid.form.excess else landmarks(fluid)
+        self.tables = fluid.tables
+        self.gases = fluid.tables.get("solvent", np.zeros((self.count, 1))).sum(1) > 0
+
+    def run(self, function: Callable[..., Any], rows: np.ndarray, *shapes: tuple[int, ...]) -> Any:
+        """`function(fluid, row)`, which returns arrays of these shapes, for each row."""
+        takes, gives = _layouts(rows.shape[-1], shapes)
+        key = (function.__module__, function.__name__, self._shared.tree.form.key)
+        table = map_rows(key, function, self._shared, rows.reshape(-1, takes.width), takes, gives)
+        return gives.unpack(table.reshape(*rows.shape[:-1], gives.width))
+
+    def linearized(self, phase: np.ndarray, liquid: Any) -> tuple[np.ndarray, np.ndarray]:
+        """ln(f/P), the mismatch of the pressure and ln Σx; and their Jacobian."""
+        N = self.count
+        return self.run(_linearized, _joined(phase, liquid), (N + 2,), (N + 2, N + 3))
+
+    def rooted(self, ln_x: np.ndarray, ln_T: Any, ln_P: Any, wanted: Any) -> Rooted:
+        """The phase on the branch `wanted`, as `phases.find` takes it."""
+        vector = (self.count,)
+        rows = _joined(ln_x, ln_T, ln_P, wanted)
+        return Rooted(*self.run(_rooted, rows, (), (), vector, vector))
+
+    def least_distance(self, pair: np.ndarray, liquid: Any, state: np.ndarray) -> Any:
+        """For two coexisting phases: the least tangent-plane distance, its phase and its flag."""
+        row = np.concatenate([pair.ravel(), state, [liquid]])
+        return self.run(_least_distance, row, (), (self.count + 1,), ())
+
+    def packing(self, blocks: np.ndarray, liquid: Any) -> np.ndarray:
+        """`phases.packing` of phases given as ln x and ln V."""
+        if self.marks is None:
+            return np.where(liquid, 1.0, 0.01) + np.zeros(blocks.shape[:-1])
+        return np.exp(blocks[..., :-1] - blocks[..., -1:]) @ self.marks.dense
+
+
+def logarithm(x: Any) -> np.ndarray:
+    """ln x, with `LN_ABSENT` for zero."""
+    return np.log(np.maximum(x, np.exp(LN_ABSENT)))
+
+
+def fractions(ln_x: np.ndarray) -> np.ndarray:
+    """Mole fractions, exactly zero for a component that is absent."""
+    x = np.where(ln_x < LN_ABSENT / 2, 0.0, np.exp(ln_x))
+    return x / x.sum(-1, keepdims=True)
+
+
+@functools.cache
+def _layouts(width: int, shapes: tuple[tuple[int, ...], ...]) -> tuple[Layout, Layout]:
+    return Layout(np.zeros(width)), Layout(tuple(np.zeros(shape) for shape in shapes))
+
+
+def _joined(vector: np.ndarray, *scalars: Any) -> np.ndarray:
+    batch = np.broadcast_shapes(vector.shape[:-1], *map(np.shape, scalars))
+    rows = np.empty((*batch, vector.shape[-1] + len(scalars)))
+    rows[..., : vector.shape[-1]] = vector
+    for place, scalar in enumerate(scalars, vector.shape[-1]):
+        rows[..., place] = scalar
+    return rows
+
+
+def _linearized(fluid: Fluid, row: Any) -> Any:
+    def values(u: Any) -> Any:
+        amounts, (V, T, P) = jnp.exp(u[:-3]), jnp.exp(u[-3:])
+        total, root = jnp.sum(amounts), phases.Root(V, row[-1] > 0)
+        ln_phi, mismatch = phases.at_volume(phases.isotherm(fluid, T), P, amounts / total, root)
+        return jnp.concatenate([u[:-3] + ln_phi, jnp.stack([mismatch, jnp.log(total)])])
+
+    return linearized(values, row[:-1])
+
+
+def _rooted(fluid: Fluid, row: Any) -> Any:
+    x, (T, P) = jnp.exp(row[:-3]), jnp.exp(row[-3:-1])
+    at = phases.isotherm(fluid, T)
+    root = phases.find(at, P, x, row[-1].astype(int))
+    ln_phi = phases.at_volume(at, P, x, root)[0]
+    return jnp.log(root.V), jnp.asarray(root.liquid), ln_phi, ln_volatility(fluid, T)
+
+
+def _least_distance(fluid: Fluid, row: Any) -> Any:
+    blocks, (T, P) = row[:-3].reshape(2, -1), jnp.exp(row[-3:-1])
+    ln_x, V = blocks[:, :-1], jnp.exp(blocks[:, -1])
+    x, at = jnp.where(ln_x[0] > LN_ABSENT / 2, jnp.exp(ln_x), 0.0), phases.isotherm(fluid, T)
+    d = stability.ln_of(x[0]) + phases.at_volume(at, P, x[0], phases.Root(V[0], row[-1] > 0))[0]
+    trial = stability.least_distance(at, P, d, x, V, thorough=True)
+    block = jnp.append(jnp.maximum(trial.ln_w, LN_ABSENT), jnp.log(trial.root.V))
+    return jax.tree.map(jnp.asarray, (trial.distance, block, trial.root.liquid))

@@ -1,0 +1,83 @@
+"""The Gibbs energy on a lattice of compositions, for two or three components.
+
+It tests stability without a search, and the gaps in its convex hull are rough tie lines.
+"""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from tieline.solvers.density import LIQUID, STABLE
+from tieline.solvers.diagrams.branches import UNSTABLE_BELOW
+from tieline.solvers.diagrams.coexistence import Coexistence
+from tieline.solvers.diagrams.kernels import DENSE, Kernels, logarithm
+
+# By the number of components: the divisions of a side, and how many a gap must span.
+_DIVISIONS, _GAP = {2: 140, 3: 72}, {2: 2, 3: 4}
+
+
+class Lattice:
+    """Over the components `free`; finer towards the edges. Without `vapor`, of liquids only."""
+
+    def __init__(self, kernels: Kernels, free: Sequence[int], vapor: bool) -> None:
+        self.kernels, self.free, self.vapor = kernels, list(free), vapor
+        side = _DIVISIONS[len(free)]
+        corners = itertools.product(range(side + 1), repeat=len(free) - 1)
+        self.nodes = np.array([(*k, side - sum(k)) for k in corners if sum(k) <= side])
+        amounts = np.zeros((len(self.nodes), kernels.count))
+        amounts[:, self.free] = (self.nodes / side) ** 2 + 1e-9
+        self.x = amounts / amounts.sum(1, keepdims=True)
+        self._ln_x = logarithm(self.x)
+        self._last: tuple[Any, Any] = (None, None)
+
+    def phases(self, state: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """At (ln T, ln P): each node's G/RT (NaN where it has none), its block and its flag."""
+        key = state.round(12).tolist()
+        if key != self._last[0]:
+            found = self.kernels.rooted(self._ln_x, *state, STABLE if self.vapor else LIQUID)
+            blocks = np.column_stack([self._ln_x, found.ln_V])
+            with np.errstate(invalid="ignore"):
+                energy = (self.x * (self._ln_x + found.ln_phi)).sum(1)
+            energy[~np.isfinite(energy)] = np.nan
+            if not self.vapor:
+                energy[self.kernels.packing(blocks, found.liquid) < DENSE] = np.nan
+            self._last = key, (energy, blocks, found.liquid)
+        return self._last[1]
+
+    def rival(self, system: Coexistence, u: np.ndarray) -> tuple[np.ndarray, Any] | None:
+        """The node that lies farthest below the phases' tangent plane, if any does."""
+        energy, blocks, liquid = self.phases(u[-2:])
+        values = system.linearized(u)[0]
+        distance = np.nan_to_num(energy - self.x @ values[0, :-2], nan=np.inf)
+        # A point that is interpolated across a critical point solves its equations less exactly.
+        slack = abs(values[:, -2:]).max() + np.ptp(values[:, self.free], axis=0).max()
+        least = distance.argmin()
+        return (blocks[least], liquid[least]) if distance[least] < UNSTABLE_BELOW - slack else None
+
+    def gaps(self, state: np.ndarray) -> Iterator[tuple[tuple[bool, ...], np.ndarray]]:
+        """The flags and the unknowns of each rough tie line."""
+        from scipy.spatial import ConvexHull, QhullError
+
+        energy, blocks, liquid = self.phases(state)
+        (kept,) = np.nonzero(np.isfinite(energy))
+        if len(kept) < 8:
+            return
+        try:
+            hull = ConvexHull(np.column_stack([self.x[kept][:, self.free[1:]], energy[kept]]))
+        except QhullError:  # the nodes that are left lie along one edge
+            return
+        facets = kept[hull.simplices[hull.equations[:, -2] < -1e-4]]
+        sides = [facets[:, pair] for pair in itertools.combinations(range(len(self.free)), 2)]
+        a, b = np.unique(np.sort(np.concatenate(sides)), axis=0).T
+        wide = abs(self.nodes[a] - self.nodes[b]).max(1) >= _GAP[len(self.free)]
+        boiling = (abs(blocks[a, -1] - blocks[b, -1]) > 0.4) | (liquid[a] != liquid[b])
+        for pair in np.column_stack([a, b])[wide | boiling]:
+            yield tuple(map(bool, liquid[pair])), np.append(blocks[pair], state)
+
+    def firmness(self, state: np.ndarray) -> float:
+        """A binary's least x₁x₂ ∂²(G/RT)/∂x²: one if ideal, and negative where it splits."""
+        x, energy = self.x[:, self.free[0]], self.phases(state)[0]
+        curvature = 2 * np.diff(np.diff(energy) / np.diff(x)) / (x[2:] - x[:-2])
+        return float(np.fmin.reduce((curvature * (x * (1 - x))[1:-1])[2:-2], initial=1.0))

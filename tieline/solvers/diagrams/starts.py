@@ -1,0 +1,72 @@
+"""Where curves start: a saturation point at low pressure, and a pure component's at any."""
+
+import dataclasses
+
+import numpy as np
+
+from tieline.solvers.density import LIQUID, VAPOR
+from tieline.solvers.diagrams.coexistence import Coexistence
+from tieline.solvers.diagrams.continuation import Lost, Point, follow, settle
+from tieline.solvers.diagrams.kernels import LN_P, LN_T, Kernels, logarithm
+
+_LN_TEMPERATURES = np.linspace(np.log(2.0), np.log(3000.0), 128)
+
+
+@np.errstate(all="ignore")
+def onset(
+    kernels: Kernels, z: np.ndarray, dew: bool, given: int, value: float
+) -> tuple[Coexistence, Point | None]:
+    """The feed z and its first drop or bubble, where unknown `given` (ln T or ln P) is `value`.
+
+    It starts from Raoult's law, so the pressure must be well below a critical one.
+    """
+    sign, ln_z, excess = -1 if dew else 1, logarithm(z), kernels.marks is None
+    system = Coexistence(kernels, (excess and not dew, excess and dew), tuple(range(len(z))))
+    absent = np.where(z > 0, 0.0, -np.inf)
+    ln_sum = lambda ln_K: np.logaddexp.reduce(ln_z + absent + ln_K, axis=-1)
+    ln_T, raoult = value, np.zeros(0)
+    if given == LN_P:
+        volatility = kernels.rooted(ln_z, _LN_TEMPERATURES, value, VAPOR).ln_volatility
+        raoult = np.fmax.accumulate(np.fmax(sign * ln_sum(sign * volatility), -1e5))
+        ln_T = float(np.interp(value, raoult, _LN_TEMPERATURES))
+    ln_K = sign * kernels.rooted(ln_z, ln_T, 0.0, VAPOR).ln_volatility
+    state = np.array([ln_T, sign * ln_sum(ln_K) if given == LN_T else value])
+    aim = state[LN_P]
+    for _ in range(40):
+        ln_x = np.stack([ln_z, ln_z + np.where(z > 0, ln_K - ln_sum(ln_K), 0.0)])
+        found = kernels.rooted(ln_x, *state, [VAPOR, LIQUID][::-sign])
+        ln_K = found.ln_phi[0] - found.ln_phi[1]
+        off = ln_sum(ln_K)
+        if not abs(np.exp(ln_z + absent + ln_K) - np.exp(ln_x[1])).sum() > 0.01:
+            break
+        if given == LN_T:
+            state[LN_P] += sign * off
+        else:
+            aim -= sign * np.clip(0.7 * off, -2.0, 2.0)
+            state[LN_T] = np.interp(aim, raoult, _LN_TEMPERATURES)
+    ln_x[1] = ln_z + ln_K - off
+    point = settle(system, np.append(np.column_stack([ln_x, found.ln_V]), state), given)
+    if point is None or not system.distinct(point.u, 0.1):
+        return system, None
+    return system, point
+
+
+def saturated(
+    kernels: Kernels, component: int, given: int, value: float
+) -> tuple[Coexistence, Point | None]:
+    """A pure liquid and its vapour at ln T or ln P; or its critical point, if that comes first."""
+    z, marks = np.eye(kernels.count)[component], kernels.marks
+    if marks is None:
+        return onset(kernels, z, False, given, value)
+    safe = np.log(0.7 * marks.Tc[component] if given == LN_T else 0.1 * marks.Pc[component])
+    system, point = onset(kernels, z, False, given, min(value, safe))
+    if point is None or value <= safe:
+        return system, point
+    limits = {"T_limits" if given == LN_T else "P_limits": (0.0, np.exp(value))}
+    try:
+        for point in follow(dataclasses.replace(system, **limits), point):  # type: ignore[arg-type]  # noqa: B020
+            if point.critical:
+                break
+    except Lost:
+        return system, None
+    return system, point
