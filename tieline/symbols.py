@@ -6,6 +6,7 @@
 
 from tieline import units
 from tieline.codegen.notation import Index, Sum, Tensor, define, i
+from tieline.errors import InputError
 
 __all__ = ["P", "R", "Sum", "T", "V", "i", "index", "j", "n", "total", "x"]
 
@@ -18,14 +19,16 @@ def index(name: str, over: str = "component") -> Index:
     >>> from tieline.symbols import index
     >>> p, g = index("p"), index("g", over="group")
     """
+    if not (isinstance(name, str) and name.isidentifier() and str(over).isidentifier()):
+        raise InputError(f'index({name!r}, over={over!r}) takes words, as in index("p").')
     return Index(name, over)
 
 
 j = index("j")
-T = Tensor("T", uid="T").symbol
-P = Tensor("P", uid="P").symbol
-V = Tensor("V", uid="V").symbol
+T = Tensor("T", uid="T", positive=True).symbol
+P = Tensor("P", uid="P", positive=True).symbol
+V = Tensor("V", uid="V", positive=True).symbol
 n = Tensor("n", ("component",), uid="n").symbol
-R = define("R", units.R, uid="R")
-total = define("total", Sum(n[i], i), uid="total")
+R = define("R", units.R, uid="R", positive=True)
+total = define("total", Sum(n[i], i), uid="total", positive=True)
 x = define("x", n[i] / total, i, uid="x")

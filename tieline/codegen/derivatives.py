@@ -39,6 +39,14 @@ def add_derivatives(program: Program, of: str, inputs: Mapping[str, Element]) ->
         program.outputs[name] = program.whole(name, total, placeholders(element.tensor.ranges))
 
 
+def _slope(body: Expr, element: Element) -> Expr:
+    """sympy's, except that the logarithm of a product is differentiated factor by factor."""
+    if isinstance(body, sympy.log):
+        powers = (factor.as_base_exp() for factor in sympy.Mul.make_args(body.args[0]))
+        body = sympy.Add(*(power * sympy.log(base, evaluate=False) for base, power in powers))
+    return body.diff(element)
+
+
 class _Sweep:
     """`terms[t]` add up to the derivative of the output in `t`, at placeholder indices."""
 
@@ -66,7 +74,7 @@ class _Sweep:
         body = renamed(statement.body, local)
         for element in elements(body):
             if element.tensor in self.active:
-                self._collect(element, seed * body.diff(element), list(local.values()))
+                self._collect(element, seed * _slope(body, element), list(local.values()))
 
     def _collect(self, element: Element, term: Expr, scope: list[Index]) -> None:
         own = dict(zip(element.indices, placeholders(element.tensor.ranges)))

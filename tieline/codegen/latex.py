@@ -1,13 +1,14 @@
 """Index notation as LaTeX."""
 
 import re
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from typing import Any, ClassVar
 
 import sympy
 from sympy.printing.latex import LatexPrinter, translate
 
-from tieline.codegen.notation import Definition, Element, Sum, Tensor, Unknown, formulas
+from tieline.codegen.notation import Definition, Element, Sum, Tensor, Unknown, elements, formulas
 
 
 def text(words: str) -> str:
@@ -27,20 +28,32 @@ def _word(word: str) -> str:
 
 class _Printer(LatexPrinter):
     printmethod = "_tieline_latex"  # so that no symbol prints itself
-    _SPECIAL: ClassVar = {"total": "n", "g_E": r"g^\mathrm{E}"}
+    _SPECIAL: ClassVar = {"total": "n", "g_E": r"{g^\mathrm{E}}"}
+
+    def __init__(self, tensors: Iterable[Tensor]) -> None:
+        """Tensors that would look alike, as two parts' `k` would, are told apart by primes."""
+        super().__init__({"ln_notation": True})
+        self._primes: dict[Tensor, int] = {}
+        count: Counter[tuple[str, int]] = Counter()
+        for tensor in tensors:
+            if tensor not in self._primes:
+                self._primes[tensor] = count[tensor.name, len(tensor.ranges)]
+                count[tensor.name, len(tensor.ranges)] += 1
+                if isinstance(tensor.meaning, Unknown):
+                    self._primes[tensor.meaning.trial] = self._primes[tensor]
 
     def _print_Element(self, element: Element) -> str:
-        if element.tensor.name in self._SPECIAL and not element.indices:
-            return self._SPECIAL[element.tensor.name]
-        short = re.fullmatch(
-            r"([A-Za-z]+?)(\d+)|([A-Z])(c|r|b)|([A-Za-z]+)_(\w+)", element.tensor.name
-        )
-        stem, *marks = [g for g in short.groups() if g] if short else [element.tensor.name]
+        name, primes = element.tensor.name, "'" * self._primes.get(element.tensor, 0)
+        if name in self._SPECIAL and not element.indices:
+            return self._SPECIAL[name]
+        short = re.fullmatch(r"([A-Za-z]+?)(\d+)|([A-Z])(c|r|b)|([A-Za-z]+)_(\w+)", name)
+        stem, *marks = [g for g in short.groups() if g] if short else [name]
         subscripts = " ".join(
             str(s + 1) if isinstance(s, int) else _word(s.name) for s in element.indices
         )
         below = ",".join([*map(_word, marks), *([subscripts] if subscripts else [])])
-        return f"{{{_word(stem)}_{{{below}}}}}" if below else _word(stem)
+        shown = _word(stem) + primes + (f"_{{{below}}}" if below else "")
+        return f"{{{shown}}}" if below or primes else shown
 
     def _print_Index(self, index: Any) -> str:
         return _word(index.name)
@@ -67,29 +80,24 @@ class _Printer(LatexPrinter):
         return rf"{mantissa} \cdot 10^{{{int(exponent)}}}" if exponent else mantissa
 
 
-def formula(expression: sympy.Expr) -> str:
-    """One expression."""
-    return _Printer({"ln_notation": True}).doprint(expression)
-
-
 def equations(
-    left: str,
-    expression: sympy.Expr,
+    results: Mapping[str, sympy.Expr],
     bound: Mapping[Tensor, Definition] | None = None,
     omit: frozenset[Tensor] = frozenset(),
 ) -> list[str]:
-    """Rows of an `aligned` block: `left = expression`, then each definition it rests on."""
-    rows = []
-    for tensor, body in reversed(formulas(expression, bound).items()):
-        meaning = None if tensor is None else (bound or {}).get(tensor, tensor.meaning)
-        if tensor is None or meaning is None:
-            rows.append(f"{left} &= {formula(body)}")
-        elif tensor not in omit:
-            name = formula(Element(tensor, meaning.indices))
-            if isinstance(meaning, Unknown):
-                rows.append(rf"0 &= {formula(body)} \quad \text{{(fixes }} {name} \text{{)}}")
-            else:
-                rows.append(f"{name} &= {formula(body)}")
+    """Rows of an `aligned` block: `left = result` for each, then the definitions they rest on."""
+    found = formulas(sympy.Tuple(*results.values()), bound)
+    printer = _Printer(e.tensor for body in reversed(found.values()) for e in elements(body))
+    rows = [f"{left} &= {printer.doprint(result)}" for left, result in results.items()]
+    for tensor, body in reversed(found.items()):
+        meaning = tensor and (bound or {}).get(tensor, tensor.meaning)
+        if tensor is None or meaning is None or tensor in omit:
+            continue
+        name = printer.doprint(Element(tensor, meaning.indices))
+        if isinstance(meaning, Unknown):
+            rows.append(rf"0 &= {printer.doprint(body)} \quad \text{{(fixes }} {name} \text{{)}}")
+        else:
+            rows.append(f"{name} &= {printer.doprint(body)}")
     return rows
 
 

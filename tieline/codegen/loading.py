@@ -3,6 +3,7 @@
 import functools
 import hashlib
 import linecache
+import math
 from collections.abc import Callable, Mapping
 from types import SimpleNamespace
 from typing import Any
@@ -29,11 +30,31 @@ def load(source: str) -> SimpleNamespace:
 def with_numpy(
     program: Program, sizes: Mapping[str, int], unrolled: bool = False
 ) -> Callable[..., dict[str, Any]]:
-    """`evaluate` on NumPy, for checks that must not wait for JAX. Unknowns stay at their start."""
+    """`evaluate` on NumPy, for checks that must not wait for JAX."""
+    lax = {"erf": np.vectorize(math.erf), "erfc": np.vectorize(math.erfc)}
     namespace = {
         "jnp": np,
-        "jax": SimpleNamespace(lax=SimpleNamespace(stop_gradient=lambda value: value)),
-        "solve": lambda equations, start, given, positive: start,
+        "jax": SimpleNamespace(lax=SimpleNamespace(stop_gradient=lambda value: value, **lax)),
+        "solve": _solve,
     }
     evaluate = _run(functions_source(program, sizes, unrolled), namespace).evaluate
     return np.errstate(all="ignore")(evaluate)
+
+
+def _solve(equations: Callable[..., Any], start: Any, given: Any, positive: bool) -> Any:
+    """`runtime.solve` with a Jacobian by differences; NaN if it does not converge."""
+    root, shape = np.ravel(start).astype(float), np.shape(start)
+    error = lambda at: np.ravel(equations(at.reshape(shape), given))
+    for _ in range(30):
+        scale, here = root if positive else 1 + abs(root), error(root)
+        jacobian = np.transpose([error(root + nudge) - here for nudge in np.diag(1e-7 * scale)])
+        try:
+            step = -1e-7 * np.linalg.solve(jacobian, here)
+        except np.linalg.LinAlgError:
+            break
+        size = abs(step).max()
+        if not size > 1e-13:
+            return root.reshape(shape) + 0 * size
+        step *= min(1.0, 4.0 / size)
+        root = root * np.exp(step) if positive else root + step * scale
+    return np.full(shape, np.nan)

@@ -102,6 +102,8 @@ class _Arrays:
         return [tensor.name]
 
     def unpack(self, tensor: Tensor, array: str) -> list[str]:
+        if tensor.symmetric:
+            return [f"{tensor.name} = 0.5 * ({array} + {array}.T)"]
         return [] if array == tensor.name else [f"{tensor.name} = {array}"]
 
     def pack(self, tensor: Tensor) -> str:
@@ -136,7 +138,8 @@ class _Arrays:
             for subscript, size in zip(element.indices, self.shape(element.tensor)):
                 if isinstance(subscript, int) and subscript >= size:
                     raise InputError(
-                        f"{element} is past the end: positions count from 0 to {size - 1}."
+                        f"{element} is past the end: positions count from 0 to {size - 1}. "
+                        "A part for a fixed number of components says so, as in components=2."
                     )
 
     def assignment(self, statement: Assignment) -> list[str]:
@@ -158,7 +161,7 @@ class _Arrays:
             if len(own) < len(atom.indices):
                 text += f"[{', '.join(':' if s in own else str(s) for s in atom.indices)}]"
         order = tuple(own.index(axis) for axis in axes if axis in own)
-        if list(order) != sorted(order):
+        if list(order) != sorted(order) and not atom.tensor.symmetric:
             text += ".T" if len(order) == 2 else f".transpose{order}"
         if own and len(own) < len(axes):
             text += f"[{', '.join(':' if axis in own else 'None' for axis in axes)}]"
@@ -169,7 +172,8 @@ class _Unrolled(_Arrays):
     """Each entry of a tensor is one scalar."""
 
     def _entries(self, tensor: Tensor) -> list[tuple[int, ...]]:
-        return list(itertools.product(*map(range, self.shape(tensor))))
+        every = itertools.product(*map(range, self.shape(tensor)))
+        return [entry for entry in every if not tensor.symmetric or entry[0] <= entry[1]]
 
     def variables(self, tensor: Tensor) -> list[str]:
         return [_variable(tensor, entry) for entry in self._entries(tensor)]
@@ -177,7 +181,13 @@ class _Unrolled(_Arrays):
     def unpack(self, tensor: Tensor, array: str) -> list[str]:
         if not tensor.ranges:
             return super().unpack(tensor, array)
-        return [f"{_variable(tensor, e)} = {array}{list(e)}" for e in self._entries(tensor)]
+        lines = []
+        for entry in self._entries(tensor):
+            value = f"{array}{list(entry)}"
+            if tensor.symmetric and entry[0] != entry[1]:
+                value = f"0.5 * ({value} + {array}{list(entry[::-1])})"
+            lines.append(f"{_variable(tensor, entry)} = {value}")
+        return lines
 
     def pack(self, tensor: Tensor) -> str:
         if not tensor.ranges:
@@ -208,4 +218,4 @@ class _Unrolled(_Arrays):
 
 
 def _variable(tensor: Tensor, entry: Iterable[int]) -> str:
-    return "_".join([tensor.name, *map(str, entry)])
+    return "_".join([tensor.name, *map(str, sorted(entry) if tensor.symmetric else entry)])

@@ -6,6 +6,8 @@ element such as `tau[i, j]` is an atom. `program` gives both their meaning.
 
 from __future__ import annotations
 
+import itertools
+import numbers
 import uuid
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
@@ -17,6 +19,7 @@ from sympy import Expr, Symbol
 from tieline.errors import InputError
 
 COMPONENT = "component"
+_MADE = itertools.count()
 
 
 class Index(Symbol):
@@ -59,15 +62,26 @@ class Unknown:
     stationary: bool
 
 
+def _new_uid() -> str:
+    """Unique in any process, and in the order of making, so that generated source never varies."""
+    return f"{next(_MADE):09d}{uuid.uuid4().hex}"
+
+
 @dataclass(frozen=True)
 class Tensor:
-    """A named array: an input, a parameter (which has a `key`), or something defined."""
+    """A named array: an input, a parameter (which has a `key`), or something defined.
+
+    A `symmetric` one has two indices, whose order is immaterial. A `positive` one is so at every
+    physical state.
+    """
 
     name: str
     ranges: tuple[str, ...] = ()
-    uid: str = field(default_factory=lambda: uuid.uuid4().hex)
+    uid: str = field(default_factory=_new_uid)
     key: str | None = field(default=None, compare=False)
     meaning: Definition | Unknown | None = field(default=None, compare=False, repr=False)
+    symmetric: bool = False
+    positive: bool = field(default=False, compare=False)
 
     @property
     def symbol(self) -> Element:
@@ -84,6 +98,7 @@ class Element(Symbol):
     __iter__ = None
 
     def __new__(cls, tensor: Tensor, written: tuple[Any, ...]) -> Element:
+        written = tuple(sorted(written, key=_spelled)) if tensor.symmetric else written
         subscripts = f"[{', '.join(map(_spelled, written))}]" if written else ""
         self = Symbol.__xnew__(cls, tensor.name + subscripts, real=True)
         self.tensor, self.written = tensor, written
@@ -92,8 +107,9 @@ class Element(Symbol):
     def __getnewargs_ex__(self) -> tuple[tuple[Any, ...], dict[str, Any]]:
         return (self.tensor, self.written), {}
 
-    def _hashable_content(self) -> tuple[str, ...]:
-        return self.name, self.tensor.uid, " ".join(self.tensor.ranges)
+    def _hashable_content(self) -> tuple[Any, ...]:
+        # sympy's cache hands back any equal symbol, such as that of a notebook cell's last run.
+        return self.name, self.tensor.uid, " ".join(self.tensor.ranges), self.tensor.symmetric
 
     @property
     def indices(self) -> tuple[Any, ...]:
@@ -101,6 +117,7 @@ class Element(Symbol):
 
     def __getitem__(self, subscripts: Any) -> Element:
         written = subscripts if isinstance(subscripts, tuple) else (subscripts,)
+        written = tuple(int(s) if isinstance(s, numbers.Integral) else s for s in written)
         name, ranges = self.tensor.name, self.tensor.ranges
         if self.written or len(written) != len(ranges):
             raise InputError(
@@ -157,8 +174,8 @@ def as_expression(value: Any) -> Expr:
     """A number or a sympy expression as the latter. Text is never parsed."""
     if isinstance(value, Expr):
         return value
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        return sympy.Integer(value) if isinstance(value, int) else sympy.Float(value)
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        return sympy.Integer(value) if isinstance(value, int) else sympy.Float(float(value))
     raise InputError(f"Expected a sympy expression or a number, but got {value!r}.")
 
 
@@ -206,7 +223,7 @@ def renamed(expression: Expr, mapping: Mapping[Any, Any]) -> Expr:
 
 def elements(expression: sympy.Basic) -> list[Element]:
     """The elements that stand in `expression` itself, in an order that never varies."""
-    return sorted(expression.atoms(Element), key=lambda element: element.name)
+    return sorted(expression.atoms(Element), key=lambda e: (e.name, e.tensor.uid))
 
 
 def formulas(
@@ -235,11 +252,14 @@ def _ranges(name: str, indices: tuple[Index, ...]) -> tuple[str, ...]:
     return tuple(one.over for one in indices)
 
 
-def define(name: str, body: Any, *indices: Index, uid: str | None = None) -> Element:
+def define(
+    name: str, body: Any, *indices: Index, uid: str | None = None, positive: bool = False
+) -> Element:
     """A named intermediate. `uid` makes it the same one in every process."""
     ranges, body = _ranges(name, indices), as_expression(body)
     require_indices(name, body, indices)
-    return Tensor(name, ranges, uid or uuid.uuid4().hex, meaning=Definition(indices, body)).symbol
+    meaning = Definition(indices, body)
+    return Tensor(name, ranges, uid or _new_uid(), meaning=meaning, positive=positive).symbol
 
 
 def implicit(
@@ -268,7 +288,11 @@ def implicit(
     require_indices(f"The equation of {name}", zero, indices)
     if not any(e.tensor == trial for body in formulas(zero).values() for e in elements(body)):
         raise InputError(f"The equation of {name} does not hold {name}, so it cannot fix it.")
+    for lacking in sorted(set(indices) - free_indices(zero), key=str):
+        raise InputError(f"The equation of {name} must hold {lacking}: one for each unknown.")
     start = as_expression(start)
+    if positive and start.is_nonpositive:
+        raise InputError(f"{name} cannot start at {start}. Start above 0, or say positive=False.")
     require_indices(f"The start of {name}", start, indices)
     unknown = Unknown(indices, zero, trial, start, positive, stationary)
     return Tensor(name, trial.ranges, meaning=unknown).symbol

@@ -1,5 +1,6 @@
 """One formula as Python source. Floats keep all their digits."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -11,6 +12,7 @@ from tieline.errors import InputError
 FUNCTIONS = {
     **{name: f"jnp.{name}" for name in ["exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh"]},
     **{f"a{name}": f"jnp.arc{name}" for name in ["sin", "cos", "tan", "sinh", "cosh", "tanh"]},
+    **{name: f"jax.lax.{name}" for name in ["erf", "erfc"]},
 }
 """The sympy functions that have a JAX counterpart."""
 
@@ -47,7 +49,7 @@ def _operand(expression: Basic, leaf: Leaf, binding: int) -> str:
 def _print(e: Any, leaf: Leaf) -> tuple[str, int]:
     if e.is_Symbol:
         return leaf(e), _ATOM
-    if e.is_Number and e.is_finite:
+    if e.is_Number and e.is_finite and math.isfinite(float(e)):
         return repr(float(e)), _SUM if e < 0 else _ATOM
     if e.is_Add:
         terms = sorted(e.args, key=lambda term: bool(term.as_coeff_Mul()[0] < 0))
@@ -68,13 +70,18 @@ def _print(e: Any, leaf: Leaf) -> tuple[str, int]:
         return f"({python(e.lhs, leaf)} {e.rel_op} {python(e.rhs, leaf)})", _ATOM
     if e.func in _JOINS:
         return f"({_JOINS[e.func].join(python(arg, leaf) for arg in e.args)})", _ATOM
+    if isinstance(e, sympy.ITE):
+        return f"jnp.where({', '.join(python(arg, leaf) for arg in e.args)})", _ATOM
+    if isinstance(e, sympy.logic.boolalg.BooleanAtom):
+        return repr(bool(e)), _ATOM
     if isinstance(e, sympy.Not):
         return f"jnp.logical_not({python(e.args[0], leaf)})", _ATOM
     if e.func.__name__ in FUNCTIONS:
         return f"{FUNCTIONS[e.func.__name__]}({python(e.args[0], leaf)})", _ATOM
     raise InputError(
         f"{e} cannot be compiled. A declaration may use finite real numbers, arithmetic, "
-        f"sqrt, cbrt, Abs, Max, Min, Piecewise and {', '.join(FUNCTIONS)}."
+        f"sqrt, cbrt, Abs, sign, Max, Min, Heaviside, Piecewise and {', '.join(FUNCTIONS)}; "
+        "tl.implicit gives the inverse of any of them."
     )
 
 
@@ -111,9 +118,10 @@ def _branches(pairs: Any, leaf: Leaf, guard: Leaf | None = None) -> str:
     if not pairs:
         return "jnp.nan"
     (value, condition), outer = pairs[0], guard or leaf
+    safe = value.as_coeff_Mul()[1].is_Atom
     if condition == sympy.true:
-        return python(value, outer)
+        return python(value, leaf if safe else outer)
     test = python(condition, leaf)
-    taken = python(value, lambda atom: f"only({test}, {outer(atom)})")
+    taken = python(value, leaf if safe else lambda atom: f"only({test}, {outer(atom)})")
     rest = _branches(pairs[1:], leaf, lambda atom: f"only(jnp.logical_not({test}), {outer(atom)})")
     return f"jnp.where({test}, {taken}, {rest})"

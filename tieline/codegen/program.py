@@ -15,6 +15,7 @@ from dataclasses import dataclass
 import sympy
 from sympy import Expr
 
+from tieline.codegen.branching import KINKED, as_branches, is_positive, self_contained
 from tieline.codegen.notation import (
     Definition,
     Element,
@@ -23,6 +24,7 @@ from tieline.codegen.notation import (
     Tensor,
     Unknown,
     elements,
+    formulas,
     free_indices,
     renamed,
 )
@@ -102,10 +104,15 @@ class Program:
         self._bound = dict(bound or {})
         self._names = {*RESERVED, *(tensor.name for tensor in self.level)}
         self._meanings: dict[Tensor, Definition] = {}
+        self._in_branch = False
         self._known: dict[tuple[Expr, str | None], Tensor] = {}
 
     def output(self, name: str, expression: Expr, indices: tuple[Index, ...] = ()) -> None:
         """Add an output, with an axis for each of `indices`."""
+        for body in formulas(expression, self._bound).values():
+            for element in elements(body):  # Parameters have the first claim on their names.
+                if element.tensor.key not in (None, *self.parameters):
+                    self._declare(element.tensor)
         self.outputs[name] = self.whole(name, self.flatten(expression), indices)
 
     def needed(self) -> list[Statement]:
@@ -125,9 +132,19 @@ class Program:
             return sympy.Float(float(expression)) if expression.is_NumberSymbol else expression
         if isinstance(expression, Sum):
             return self.summed(self.flatten(expression.args[0]), expression.args[1:])
+        if isinstance(expression, sympy.re | sympy.im | sympy.conjugate):
+            # sympy brings these in where it cannot tell that a quotient or a root is real.
+            return self.flatten(expression.args[0] * int(not isinstance(expression, sympy.im)))
+        if isinstance(expression, sympy.Piecewise):
+            return self._branches(expression)
+        if expression.is_Pow and expression.base.is_Mul and is_positive(expression.base):
+            # N roots then serve for all N² of sqrt(a[i] * a[j]).
+            roots = (factor**expression.exp for factor in expression.base.args)
+            return sympy.Mul(*map(self.flatten, roots))
         args = [self.flatten(arg) for arg in expression.args]
-        if isinstance(expression, sympy.Max | sympy.Min | sympy.Abs | sympy.sign):
-            return _as_branches(expression.func, [self.named("t", arg) for arg in args])
+        if isinstance(expression, KINKED):
+            args = args if self._in_branch else [self.named("t", arg) for arg in args]
+            return as_branches(expression.func, args)
         if expression.is_Pow and args[1].is_Float and float(2 * args[1]).is_integer():
             args[1] = sympy.Rational(int(2 * args[1]), 2)
         if expression.is_Pow and args[0].is_negative and getattr(args[1], "q", 0) == 3:
@@ -136,6 +153,15 @@ class Program:
         if isinstance(rebuilt, Expr) and rebuilt.is_number and rebuilt.is_real:
             return rebuilt if rebuilt.is_Rational else sympy.Float(float(rebuilt))
         return rebuilt
+
+    def _branches(self, expression: sympy.Piecewise) -> Expr:
+        whole = self_contained(expression)
+        if not isinstance(whole, sympy.Piecewise):
+            return self.flatten(whole)
+        outer, self._in_branch = self._in_branch, True
+        pairs = [tuple(map(self.flatten, pair)) for pair in whole.args]
+        self._in_branch = outer
+        return sympy.Piecewise(*pairs)
 
     def summed(self, body: Expr, indices: Sequence[Index]) -> Expr:
         """Σ body, one index at a time, with the factors that lack the index taken outside."""
@@ -157,7 +183,9 @@ class Program:
         for order in itertools.permutations(indices):
             if known := self._known.get(_signature(body, order, summed)):
                 return Element(known, order)
-        target = self._assign(name, indices, body, summed)
+        alike = len(indices) == 2 and indices[0].over == indices[1].over
+        symmetric = alike and renamed(body, dict(zip(indices, indices[::-1]))) == body
+        target = self._assign(name, indices, body, summed, symmetric)
         self._known[_signature(body, indices, summed)] = target
         return Element(target, indices)
 
@@ -165,7 +193,9 @@ class Program:
         """A new tensor that holds `body` with exactly these axes."""
         return self._assign(name, indices, self._split(body, self._level(body), top=True), None)
 
-    def tensor(self, name: str, ranges: tuple[str, ...], level: int) -> Tensor:
+    def tensor(
+        self, name: str, ranges: tuple[str, ...], level: int, symmetric: bool = False
+    ) -> Tensor:
         """A new tensor, whose name is a safe and unused Python identifier."""
         stem = re.sub(r"[^A-Za-z0-9_]", "_", name).strip("_")
         stem = re.sub(r"_+(?=\d)", "", stem)  # name_0 is entry 0 of name, when unrolled
@@ -173,14 +203,20 @@ class Program:
         numbered = (f"{stem}{count}" for count in itertools.count(1))
         unique = next(n for n in itertools.chain([stem], numbered) if n not in self._names)
         self._names.add(unique)
-        tensor = Tensor(unique, ranges, uid="")
+        tensor = Tensor(unique, ranges, uid="", symmetric=symmetric)
         self.level[tensor] = level
         return tensor
 
     def _assign(
-        self, name: str, indices: tuple[Index, ...], body: Expr, summed: Index | None
+        self,
+        name: str,
+        indices: tuple[Index, ...],
+        body: Expr,
+        summed: Index | None,
+        symmetric: bool = False,
     ) -> Tensor:
-        target = self.tensor(name, tuple(index.over for index in indices), self._level(body))
+        ranges = tuple(index.over for index in indices)
+        target = self.tensor(name, ranges, self._level(body), symmetric)
         self.statements.append(Assignment(target, indices, body, summed))
         return target
 
@@ -196,9 +232,11 @@ class Program:
         if body.is_Add or body.is_Mul:
             if body.is_Add and not top and _leaves(body) > _LARGE:
                 return self.named("t", body)
-            early = body.func(*(arg for arg in body.args if self._level(arg) < level))
+            early = [arg for arg in body.args if self._level(arg) < level]
             late = [arg for arg in body.args if self._level(arg) >= level]
-            return body.func(*(self._split(arg, level) for arg in [early, *late]))
+            groups = _apart(early) if body.is_Mul else [early]
+            parts = [*(body.func(*group) for group in groups), *late]
+            return body.func(*(self._split(part, level) for part in parts))
         if body.is_Pow and body.exp.is_Integer:
             return self._split(body.base, level) ** body.exp
         if body.is_Pow and getattr(body.exp, "q", 0) in (2, 3) and body.exp.p != 1:
@@ -239,9 +277,13 @@ class Program:
         if tensor.key is None:
             raise InputError(f"{tensor.name} has no meaning in this kind of declaration.")
         if tensor.key not in self.parameters:
-            self.parameters[tensor.key] = self.tensor(tensor.name, tensor.ranges, 0)
+            self._declare(tensor)
         indices = placeholders(tensor.ranges)
         return Definition(indices, Element(self.parameters[tensor.key], indices))
+
+    def _declare(self, parameter: Tensor) -> None:
+        own = self.tensor(parameter.name, parameter.ranges, 0, parameter.symmetric)
+        self.parameters[str(parameter.key)] = own
 
     def _solved(self, name: str, unknown: Unknown) -> Definition:
         if _INSIDE_SOLVE in self.level.values():
@@ -249,9 +291,11 @@ class Program:
                 f"{name} is solved for inside another unknown's equation. Declare them as one "
                 "tl.implicit, with a further index."
             )
-        for element in elements(unknown.equation):
-            if isinstance(element.tensor.meaning, Unknown):
-                self._element(element)
+        for other in formulas(unknown.equation, self._bound):
+            if other and isinstance(other.meaning, Unknown):
+                inner = formulas(other.meaning.equation).values()
+                if all(e.tensor != unknown.trial for body in inner for e in elements(body)):
+                    self._element(Element(other, other.meaning.indices))
         start = self.whole(f"{name}_start", self.flatten(unknown.start), unknown.indices)
         target = self.tensor(name, unknown.trial.ranges, _INSIDE_SOLVE)
         solved = Definition(unknown.indices, Element(target, unknown.indices))
@@ -268,16 +312,13 @@ class Program:
         return solved
 
 
-def _as_branches(function: type, args: list[Expr]) -> Expr:
-    """Max, Min, Abs or sign as a Piecewise, whose derivative needs no step function."""
-    first = args[0]
-    if function is sympy.sign:
-        return sympy.Piecewise((1, first > 0), (-1, first < 0), (first, True))
-    if function is sympy.Abs:
-        return sympy.Piecewise((-first, first < 0), (first, True))
-    beats = sympy.Ge if function is sympy.Max else sympy.Le
-    wins = [sympy.And(*(beats(one, other) for other in args if other != one)) for one in args]
-    return sympy.Piecewise(*zip(args, wins))
+def _apart(factors: list[Expr]) -> list[list[Expr]]:
+    """A symmetric matrix is kept from vectors: a sum over it then serves as its own derivative."""
+    pairs = [factor for factor in factors if len(free_indices(factor)) == 2]
+    first, second = (*free_indices(pairs[0]),) if pairs else (None, None)
+    if not pairs or any(renamed(one, {first: second, second: first}) != one for one in pairs):
+        return [factors]
+    return [pairs, [factor for factor in factors if factor not in pairs]]
 
 
 def placeholders(ranges: Sequence[str], stem: str = "#") -> tuple[Index, ...]:

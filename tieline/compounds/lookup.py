@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
-from tieline.compounds import association, constants, groups, sizes, twu
+from tieline.compounds import association, constants, cubics, groups, sizes, twu
 from tieline.compounds.component import Component
 from tieline.compounds.tables import Sourced
 from tieline.models.model import Model
@@ -12,6 +12,8 @@ from tieline.models.parameters import Parameter
 # A part's own table: from a component and the names of the model's parts, to values by bare name.
 _BY_PART: dict[str, Callable[[Component, Collection[str]], dict[str, Sourced]]] = {
     "twu": twu.parameters,
+    "mathias-copeman": cubics.mathias_copeman,
+    "peneloux": cubics.peneloux,
     "PC-SAFT": association.pc_saft,
     "CPA": association.cpa,
     "UNIQUAC": sizes.uniquac,

@@ -6,8 +6,8 @@ from tieline.compounds.component import Component
 from tieline.compounds.constants import constant
 from tieline.compounds.tables import Sourced, numbers, thermo_json
 
-_FAMILIES = {"PR": "PR", "PR78": "PR", "SRK": "SRK", "RK": "SRK"}
-_TABLE = "thermo: Pina-Martinez, Privat and Jaubert, AIChE J. 68 (2022) e17518"
+_FAMILIES = {"PR": "PR", "PR78": "PR", "SRK": "SRK", "Redlich-Kwong": "SRK"}
+TABLE = "thermo: Pina-Martinez, Privat and Jaubert, AIChE J. 68 (2022) e17518"
 _GENERAL = "generalised in ω: Le Guennec, Privat and Jaubert, Fluid Phase Equilib. 429 (2016) 301"
 # L and M as c0 + c1 ω + c2 ω², with N = 2.
 _IN_OMEGA = {
@@ -16,17 +16,22 @@ _IN_OMEGA = {
 }
 
 
+def family_of(parts: Collection[str]) -> str | None:
+    """Whose tables, PR's or SRK's, serve the cubic among `parts`."""
+    return next((_FAMILIES[part] for part in parts if part in _FAMILIES), None)
+
+
 def parameters(component: Component, parts: Collection[str]) -> dict[str, Sourced]:
     """L, M and N for the cubic among `parts`, with the Tc and Pc that a tabulated set goes with."""
-    family = next((_FAMILIES[part] for part in parts if part in _FAMILIES), None)
+    family = family_of(parts)
     if family is None or all(name in component.values for name in "LMN"):
         return {}
     cas = component.cas if component.lookup else None
     row = thermo_json(f"Scalar Parameters/{family}Twu_PinaMartinez.json")["data"].get(cas)
     critical = numbers("Critical Properties/DIPPRPinaMartines.tsv", cas or "", "Tc Pc")
     if row and critical:
-        found = {name: Sourced(row[f"Twu{family}{name}"], _TABLE, ("Tc", "Pc")) for name in "LMN"}
-        return found | {name: Sourced(value, _TABLE) for name, value in zip(("Tc", "Pc"), critical)}
+        found = {name: Sourced(row[f"Twu{family}{name}"], TABLE, ("Tc", "Pc")) for name in "LMN"}
+        return found | {name: Sourced(value, TABLE) for name, value in zip(("Tc", "Pc"), critical)}
     if (omega := constant(component, "omega")) is None:
         return {}
     return {

@@ -47,6 +47,8 @@ _MODULES = {
     "r-MBWR": "association.reduced_mbwr",
     "dimerization": "association.dimerization",
 }
+# The Helmholtz terms that add to an equation of state. Every other is a whole one.
+_ADDITIONS = ("dimerization",)
 _SYNONYMS = {
     "rk": "Redlich-Kwong",
     "soave-redlich-kwong": "SRK",
@@ -77,8 +79,24 @@ def lists(name: str) -> bool:
     return spelled(name) in _SPELLINGS
 
 
+def holds(declaration: Declaration) -> bool:
+    """Whether this is the catalogue's own declaration, and not a user's of the same name."""
+    return declaration.name in _MODULES and part(declaration.name) is declaration
+
+
+def is_whole_equation(declaration: Declaration) -> bool:
+    """Whether the part is known to be an equation of state, which no other may be added to."""
+    listed = declaration.kind == "helmholtz" and holds(declaration)
+    return declaration.kind == "cubic" or (listed and declaration.name not in _ADDITIONS)
+
+
 def part(name: str, others: Iterable[str] = ()) -> Declaration:
     """The catalogue's part of this name, in any letter case. An error also offers `others`."""
+    if spelled(name).startswith("henry"):
+        raise InputError(
+            "Henry's law belongs to a component, not to a model. Give a G^E model the gas as "
+            'tl.Component("oxygen", henry=tl.henry(C1, C2, C3, C4, pressure_unit="atm")).'
+        )
     if not lists(name):
         raise InputError(
             f"Unknown model part {name!r}.{did_you_mean(name, [*_MODULES, *others])} "

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import types
 from collections import defaultdict
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +17,7 @@ from tieline.codegen.notation import (
     Element,
     Index,
     Tensor,
+    Unknown,
     elements,
     formulas,
     require_indices,
@@ -48,7 +50,33 @@ def check(declaration: Declaration) -> None:
         for body in formulas(result).values():
             _check_symbols(body, declaration, of_mixture)
         require_indices("The result", result, () if of_mixture else (i,))
+    _check_ranges(declaration)
     _check_scaling(declaration)
+
+
+def unknown_symbol(name: str) -> str:
+    """What to tell someone whose declaration uses a name that means nothing in it."""
+    if name in symbols.__all__:
+        fix = f"import {name} from tieline.symbols"
+    elif any(name in offered for offered in arguments.BY_KIND.values()):
+        fix = "ask for it as an argument of the function, or declare it with tl.pure"
+    elif len(name) > 2 and isinstance(getattr(sympy, name, None), type | types.FunctionType):
+        fix = "import it from sympy, or declare it with tl.pure, tl.binary or tl.constant"
+    else:
+        fix = f'declare it with tl.pure, tl.binary or tl.constant("{name}"), or index("{name}")'
+    return f"Unknown symbol {name}: {fix}."
+
+
+def _check_ranges(declaration: Declaration) -> None:
+    """Only a parameter can say how long a range is."""
+    known = {COMPONENT, *(over for p in declaration.parameters for over in p.ranges)}
+    for over in sorted(
+        {over for tensor in declaration.tensors() for over in tensor.ranges} - known
+    ):
+        raise InputError(f'No parameter is declared over="{over}", so that range has no length.')
+    solved = any(isinstance(tensor.meaning, Unknown) for tensor in declaration.tensors())
+    if declaration.kind == "correlation" and (solved or len(known) > 1):
+        raise InputError("A correlation is one explicit formula: no tl.implicit, and no over=.")
 
 
 def _check_symbols(body: Expr, declaration: Declaration, of_mixture: bool) -> None:
@@ -56,9 +84,7 @@ def _check_symbols(body: Expr, declaration: Declaration, of_mixture: bool) -> No
         raise InputError("It uses sympy's Sum. Import Sum from tieline.symbols instead.")
     for atom in sorted(body.atoms(sympy.Symbol), key=str):
         if not isinstance(atom, Element | Index):
-            own = f"import {atom} from tieline.symbols" if atom.name in symbols.__all__ else None
-            fix = own or f'declare it with tl.pure, tl.binary or tl.constant("{atom}")'
-            raise InputError(f"Unknown symbol {atom}: {fix}.")
+            raise InputError(unknown_symbol(atom.name))
     state = [symbol.tensor for symbol in _STATE[declaration.kind]]
     keys = [parameter.key for parameter in declaration.parameters]
     for element in elements(body):
@@ -92,11 +118,8 @@ def _check_scaling(declaration: Declaration) -> None:
         program.output(f"result{place}", result, () if declaration.kind in _OF_MIXTURE else (i,))
     sizes = defaultdict(lambda: 3, {COMPONENT: declaration.components or 3})
     for parameter in declaration.parameters:
-        sizes.update(zip(parameter.ranges[::-1], np.shape(parameter.default)[::-1]))
-    try:
-        evaluate = with_numpy(program, sizes)
-    except InputError as error:
-        raise InputError(f"{error} A part for binaries only says components=2.") from error
+        sizes.update(parameter.lengths)
+    evaluate = with_numpy(program, sizes)
     generator = np.random.default_rng(0)
 
     def draw(tensor: Tensor) -> Any:

@@ -3,17 +3,19 @@
 import functools
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 from tieline.errors import InputError
 from tieline.models import arguments, catalogue
 from tieline.models.declaration import Declaration
 from tieline.models.model import Model
 
-Part = str | Declaration | Model
-_VAPOR, _IDEAL_VAPOR = "-vapor", "ideal-vapor"
-_DEFAULTS = {"alpha_function": "soave", "mixing_rule": "van-der-waals"}
+Part = str | Declaration | Model | Sequence[Any]
+_Named = tuple[Declaration, bool]  # a part, and whether it is named as a G^E model's vapour
+_VAPOR = "-vapor"
 _OF_CUBIC = ("cubic", "alpha_function", "mixing_rule", "translation")
-_ORDER = ("cubic", "alpha_function", "mixing_rule", "excess_gibbs", "translation", "helmholtz")
+_ORDER = ("cubic", "alpha_function", "mixing_rule", "excess_gibbs", "translation", "helmholtz",
+          "standard_state", "correlation")  # fmt: skip
 _WORDS = {"cubic": "cubic equation", "excess_gibbs": "G^E model", "translation": "volume shift"}
 
 
@@ -35,31 +37,24 @@ def compose(
     """As `model`; names may also be those of the declarations `own`, which win."""
     if len(parts) == 1 and isinstance(parts[0], Model) and vapor is None:
         return parts[0]
-    found = [pair for part in parts for pair in _resolve(part, own)]
+    found = list(_resolve(parts, own))
     if vapor is not None:
         found += [(declaration, True) for declaration, _ in _resolve(vapor, own)]
     if not found:
         raise InputError('A model needs at least one part, as in tl.model("PR").')
-    return _composed(tuple(found))
+    return _composed(tuple(sorted(found, key=lambda pair: _place(pair[0]))))
 
 
-def _resolve(part: Part, own: Sequence[Declaration]) -> Iterator[tuple[Declaration | None, bool]]:
-    """Each declaration in `part`, and whether it is named as a vapour. None is the ideal gas."""
+def _resolve(part: Part, own: Sequence[Declaration]) -> Iterator[_Named]:
     if isinstance(part, Declaration):
-        yield part, False
+        yield part, part.name.endswith(_VAPOR)
     elif isinstance(part, Model):
         in_vapor = part.vapor.parts if part.vapor else ()
         yield from ((one, one in in_vapor) for one in part.named_parts)
     elif isinstance(part, str):
-        by_name = {catalogue.spelled(declaration.name): declaration for declaration in own}
-        for word in part.split("+"):
-            name = catalogue.spelled(word)
-            stem = name if name in by_name or catalogue.lists(name) else name.removesuffix(_VAPOR)
-            if name == _IDEAL_VAPOR:
-                yield None, True
-            else:
-                asked = stem if catalogue.lists(stem) else word.strip()
-                yield by_name.get(stem) or catalogue.part(asked, by_name), name.endswith(_VAPOR)
+        yield from (_by_name(word, own) for word in part.split("+"))
+    elif isinstance(part, list | tuple):
+        yield from (pair for one in part for pair in _resolve(one, own))
     else:
         raise InputError(
             f"{part!r} is not a part of a model. Give a name, or a function decorated with "
@@ -67,28 +62,54 @@ def _resolve(part: Part, own: Sequence[Declaration]) -> Iterator[tuple[Declarati
         )
 
 
+def _by_name(word: str, own: Sequence[Declaration]) -> _Named:
+    mine = {catalogue.spelled(declaration.name): declaration for declaration in own}
+    name = catalogue.spelled(word)
+    known = [one for one in (name, name.removesuffix(_VAPOR)) if one in mine]
+    known += [one for one in (name, name.removesuffix(_VAPOR)) if catalogue.lists(one)]
+    stem = known[0] if known else word.strip()
+    found = mine.get(stem) or catalogue.part(stem, mine)
+    return found, name.endswith(_VAPOR) or found.name.endswith(_VAPOR)
+
+
 @functools.lru_cache(maxsize=256)
-def _composed(found: tuple[tuple[Declaration | None, bool], ...]) -> Model:
-    named = [declaration for declaration, _ in found if declaration]
+def _composed(found: tuple[_Named, ...]) -> Model:
+    named = [declaration for declaration, _ in found]
     kinds = _by_kind(named)
     vapors = [declaration for declaration, is_vapor in found if is_vapor]
-    takes_gE = any(rule.uses(arguments.gE) for rule in kinds["mixing_rule"])
-    if not kinds["excess_gibbs"] or (takes_gE and not vapors):
-        for stray in [*vapors, *kinds["standard_state"]]:
-            name = stray.name if stray else _IDEAL_VAPOR
-            raise InputError(
-                f"{name} is given as a part beside a G^E liquid: add one, such as NRTL."
+    rule = next((rule for rule in kinds["mixing_rule"] if rule.uses(arguments.gE)), None)
+    if kinds["excess_gibbs"] and not rule:
+        return _with_vapor(named, vapors)
+    # A gas that is declared as a vapour, such as the virial one, may also stand alone.
+    beside = [part for part in vapors if not part.name.endswith(_VAPOR)] + kinds["standard_state"]
+    for part in beside:
+        name = part.name + _VAPOR * (part in vapors)
+        raise InputError(
+            f'{name} goes with a G^E liquid, as in "NRTL+{name}"'
+            + (
+                f", but {rule.name} makes this one equation of state for all phases."
+                if rule
+                else "."
             )
-        return _equation_of_state(named)
-    liquid = [*kinds["excess_gibbs"], *kinds["standard_state"]]
-    rest = sorted((part for part in named if part not in liquid), key=_place)
+        )
+    return _equation_of_state(named)
+
+
+def _with_vapor(named: Sequence[Declaration], vapors: Sequence[Declaration]) -> Model:
+    liquid = [part for part in named if part.kind in ("excess_gibbs", "standard_state")]
+    rest = [part for part in named if part not in liquid]
+    for part in vapors:
+        if part in liquid:
+            raise InputError(
+                f"{part.name} describes a liquid. A vapour is ideal-vapor, virial-vapor, or any "
+                "Helmholtz model, as in PR-vapor."
+            )
     for part in rest:
         # A user's own Helmholtz energy can mean nothing else here; a catalogue name could.
-        own = part.kind == "helmholtz" and not catalogue.lists(part.name)
-        if part.kind in ("cubic", "helmholtz") and not any(vapors) and not own:
-            raise InputError(_meanings(part, liquid[0]))
-    if any(part in vapors for part in liquid) or (rest and None in vapors):
-        raise InputError("A G^E model takes one vapour: ideal-vapor, or a Helmholtz model.")
+        unclear = part.kind == "cubic" or (part.kind == "helmholtz" and catalogue.holds(part))
+        if unclear and not vapors:
+            raise InputError(_meanings(part, liquid[0], _by_kind(rest)))
+    rest = [] if rest == [catalogue.part("ideal-vapor")] else rest
     vapor = _equation_of_state(rest) if rest else None
     words = [part.name for part in liquid] + [
         part.name.removesuffix(_VAPOR) + _VAPOR * (part.kind in ("cubic", "helmholtz"))
@@ -98,12 +119,21 @@ def _composed(found: tuple[tuple[Declaration | None, bool], ...]) -> Model:
     return _checked(Model("+".join(words), parts, (*liquid, *rest), vapor))
 
 
-def _meanings(equation: Declaration, liquid: Declaration) -> str:
-    inside = f'"{equation.name}+wong-sandler+{liquid.name}" (or huron-vidal, MHV2) puts it in a mixing rule'
-    return (
+def _meanings(
+    equation: Declaration, liquid: Declaration, kinds: dict[str, list[Declaration]]
+) -> str:
+    text = (
         f"{equation.name} and {liquid.name} do not compose as they stand. "
         f'"{liquid.name}+{equation.name}-vapor" gives the G^E liquid that vapour'
-        + (f"; {inside}." if equation.kind == "cubic" else ".")
+    )
+    if equation.kind != "cubic":
+        return f"{text}."
+    unused = "".join(
+        f", in place of {rule.name}, which takes no gE" for rule in kinds["mixing_rule"]
+    )
+    return (
+        f'{text}; "{equation.name}+wong-sandler+{liquid.name}" (or huron-vidal, MHV2) puts it in '
+        f"a mixing rule{unused}."
     )
 
 
@@ -112,30 +142,44 @@ def _by_kind(parts: Sequence[Declaration]) -> dict[str, list[Declaration]]:
     for part in parts:
         if part.kind == "correlation":
             raise InputError(f"{part.name} is a correlation: give it to a tl.Component.")
+        if part in kinds[part.kind]:
+            raise InputError(f"{part.name} is given twice. Drop one.")
         kinds[part.kind].append(part)
     for kind, members in kinds.items():
-        if len(members) > 1 and kind not in ("helmholtz", "standard_state"):
-            raise InputError(
-                f"A model has one {_WORDS.get(kind, kind.replace('_', ' '))}, but this has "
-                f"{len(members)}. Keep either {' or '.join(part.name for part in members)}."
-            )
+        if kind not in ("helmholtz", "standard_state"):
+            _only_one(_WORDS.get(kind, kind.replace("_", " ")), members)
+    _only_one("equation of state", [part for part in parts if catalogue.is_whole_equation(part)])
     return kinds
 
 
-def _place(part: Declaration) -> tuple[int, str]:
-    # Among Helmholtz terms, named equations (PC-SAFT, r-MBWR) precede additions (dimerization).
-    return _ORDER.index(part.kind) + (part.kind == "helmholtz" and part.name.islower()), part.name
+def _only_one(what: str, members: Sequence[Declaration]) -> None:
+    if len(members) > 1:
+        raise InputError(
+            f"A model has one {what}, but this has {len(members)}. "
+            f"Keep either {' or '.join(part.name for part in members)}."
+        )
+
+
+def _place(part: Declaration) -> tuple[int, bool, str]:
+    return _ORDER.index(part.kind), not catalogue.is_whole_equation(part), part.name
 
 
 def _equation_of_state(named: Sequence[Declaration]) -> Model:
     kinds = _by_kind(named)
-    named = sorted(named, key=_place)
     name = "+".join(part.name for part in named)
     parts = list(named)
+    of_cubic = "+".join(part.name for part in named if part.kind in _OF_CUBIC)
     if kinds["cubic"]:
-        parts += [catalogue.part(default) for kind, default in _DEFAULTS.items() if not kinds[kind]]
-    elif any(part.kind in _OF_CUBIC for part in named):
-        raise InputError(f'{name} needs a cubic equation, as in "PR+{name}" or "SRK+{name}".')
+        if not kinds["alpha_function"]:
+            parts.append(kinds["cubic"][0].alpha or catalogue.part("soave"))
+        if not kinds["mixing_rule"]:
+            parts.append(catalogue.part("van-der-waals"))
+    elif of_cubic:
+        of_cubic += "".join(f"+{part.name}" for part in kinds["excess_gibbs"])
+        hint = " Van der Waals's own equation is vdW." * (name == "van-der-waals")
+        raise InputError(
+            f'{of_cubic} needs a cubic equation, as in "PR+{of_cubic}" or "SRK+{of_cubic}".{hint}'
+        )
     for rule in kinds["mixing_rule"]:
         if rule.uses(arguments.gE) and not kinds["excess_gibbs"]:
             raise InputError(f'{rule.name} needs a G^E model: "{name}+NRTL" or "{name}+UNIFAC".')
@@ -147,4 +191,9 @@ def _checked(composed: Model) -> Model:
     for part in composed.parts:
         if names.count(part.name.lower()) > 1:
             raise InputError(f"Two parts are named {part.name}. Drop one, or rename it.")
+        if part.components not in (None, composed.components):
+            raise InputError(
+                f"{part.name} is for {part.components} components, but another part is for "
+                f"{composed.components}."
+            )
     return composed

@@ -1,6 +1,7 @@
 """The Helmholtz energy that a cubic, an alpha, a mixing rule and a volume shift make together."""
 
 from collections.abc import Mapping
+from types import SimpleNamespace
 from typing import NamedTuple
 
 import sympy
@@ -25,28 +26,27 @@ class CubicForm(NamedTuple):
 def cubic_form(parts: Mapping[str, Declaration]) -> CubicForm:
     """From the parts by kind."""
     Omega_a, Omega_b, delta1, delta2, m = parts["cubic"].results
+    rule = parts["mixing_rule"]
     alpha = define("alpha", parts["alpha_function"].results[0], i)
-    if free_indices(delta1) | free_indices(delta2):
-        weight = Sum(x[i] * arguments.b[i], i)
-        u = define("u", Sum(x[i] * arguments.b[i] * (delta1 + delta2), i) / weight)
-        w = define("w", Sum(x[i] * arguments.b[i] * delta1 * delta2, i) / weight)
-        delta1, delta2 = (u + sqrt(u**2 - 4 * w)) / 2, (u - sqrt(u**2 - 4 * w)) / 2
-    equal = (delta1 - delta2).is_zero
-    d1, d2 = arguments.cubic.delta1, arguments.cubic.delta2
+    a, b = map(define, ("a_mix", "b_mix"), rule.results)
+    equal = bool((delta1 - delta2).is_zero)
     meanings = {
         arguments.a: Omega_a * (R * _Tc[i]) ** 2 / _Pc[i] * alpha[i],
         arguments.b: Omega_b * R * _Tc[i] / _Pc[i],
         arguments.cubic.m: m,
-        arguments.cubic.C: -1 / (1 + d1) if equal else log((1 + d2) / (1 + d1)) / (d1 - d2),
-        d1: delta1,
-        d2: delta2,
+        **_shape(arguments.pure_cubic, delta1, delta2, equal),
     }
+    d1, d2 = arguments.cubic.delta1, arguments.cubic.delta2
+    if free_indices(delta1) | free_indices(delta2):
+        # The b of a rule that itself rests on δ1 and δ2 cannot enter them.
+        circular = any(map(rule.uses, [d1, d2, arguments.cubic.C]))
+        delta1, delta2 = _mixed(delta1, delta2, Sum(x[i] * arguments.b[i], i) if circular else b)
+    meanings |= _shape(arguments.cubic, delta1, delta2, equal)
     if "excess_gibbs" in parts:
         meanings[arguments.gE] = parts["excess_gibbs"].results[0]
-    a, b = map(define, ("a_mix", "b_mix"), parts["mixing_rule"].results)
     shift, v, translated = sympy.S.Zero, V, sympy.S.Zero
     if "translation" in parts:
-        shift = Sum(x[i] * define("c", parts["translation"].results[0], i)[i], i)
+        shift = Sum(x[i] * define("shift", parts["translation"].results[0], i)[i], i)
         v = define("V_cubic", V + total * shift)
         translated = total * log(V / v)
     B = define("B", total * b)
@@ -56,3 +56,19 @@ def cubic_form(parts: Mapping[str, Declaration]) -> CubicForm:
         {s.tensor: Definition((i,) if s.tensor.ranges else (), e) for s, e in meanings.items()},
         {"a": a, "b": b, "delta1": d1, "delta2": d2, "shift": shift},
     )
+
+
+def _shape(cubic: SimpleNamespace, delta1: Expr, delta2: Expr, equal: bool) -> dict[Expr, Expr]:
+    d1, d2 = cubic.delta1, cubic.delta2
+    C = -1 / (1 + d1) if equal else log((1 + d2) / (1 + d1)) / (d1 - d2)
+    return {d1: delta1, d2: delta2, cubic.C: C}
+
+
+def _mixed(delta1: Expr, delta2: Expr, b: Expr) -> tuple[Expr, Expr]:
+    """A mixture's δ1 and δ2, such that a third parameter like Patel and Teja's c mixes linearly."""
+    if (delta1 - delta2).is_zero:
+        return (Sum(x[i] * arguments.b[i] * delta1, i) / b,) * 2
+    # Expanding cancels the roots in δ1 and δ2, which one component alone may make imaginary.
+    u = define("u", 1 + Sum(x[i] * arguments.b[i] * sympy.expand(delta1 + delta2 - 1), i) / b)
+    w = define("w", Sum(x[i] * arguments.b[i] * sympy.expand(delta1 * delta2), i) / b)
+    return (u + sqrt(u**2 - 4 * w)) / 2, (u - sqrt(u**2 - 4 * w)) / 2

@@ -3,19 +3,32 @@
 from __future__ import annotations
 
 import inspect
+import numbers
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 from sympy import Expr
 
-from tieline.codegen import notation
+from tieline.codegen import latex, notation
 from tieline.codegen.notation import Element, Index, Tensor, as_expression, elements, formulas
 from tieline.errors import InputError, did_you_mean
-from tieline.models import arguments, checking
+from tieline.models import arguments, checking, equations
 from tieline.models.parameters import Parameter, declaring, pure
 
 _RETURNS = {"mixing_rule": ("a", "b"), "cubic": ("Omega_a", "Omega_b", "delta1", "delta2", "m")}
+_FROM_SYMPY = "Take exp, log and sqrt from sympy: those of math, NumPy and JAX need numbers."
+_ADVICE = {
+    "truth value": "A symbol has no value for `if`, max or min. Use sympy's Piecewise, Max or Min.",
+    "not iterable": "Loop over components with Sum, as in Sum(x[i] * b[i], i).",
+    "has no len()": "A declaration holds for any number of components. Sum over them with Sum.",
+    "Invalid limits": "It uses sympy's Sum. Import Sum from tieline.symbols instead.",
+    "SimpleNamespace": f"`cubic` offers {', '.join(vars(arguments.cubic))}.",
+    **dict.fromkeys(
+        ["Cannot convert expression to", "ufunc", "abstract array", "ndarray or scalar"],
+        _FROM_SYMPY,
+    ),
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -28,6 +41,7 @@ class Declaration:
     parameters: tuple[Parameter, ...]
     results: tuple[Expr, ...]
     components: int | None = None
+    alpha: Declaration | None = None
 
     def uses(self, symbol: Element) -> bool:
         """Whether any result rests on `symbol`."""
@@ -45,8 +59,22 @@ class Declaration:
             raise InputError(f"{self.name} is not called. Pass it to tl.model or tl.mixture.")
         return Correlation.of(self, **values)
 
+    def latex(self) -> str:
+        """The part's own equations, as one `aligned` block."""
+        return latex.aligned(equations.of_part(self))
+
+    def _repr_latex_(self) -> str:
+        return f"$${self.latex()}$$"
+
     def __repr__(self) -> str:
         return f"<{self.kind} {self.name}>"
+
+    def __reduce_ex__(self, protocol: Any) -> Any:
+        from tieline.models import catalogue
+
+        if catalogue.holds(self):
+            return catalogue.part, (self.name,)
+        return super().__reduce_ex__(protocol)
 
 
 def define(name: str, expression: Any, *indices: Index) -> Element:
@@ -59,40 +87,71 @@ def define(name: str, expression: Any, *indices: Index) -> Element:
 
 
 def _declare(
-    function: Callable[..., Any], kind: str, name: str | None, components: int | None
+    function: Callable[..., Any],
+    kind: str,
+    name: str | None = None,
+    components: int | None = None,
+    alpha: Declaration | None = None,
 ) -> Declaration:
     if not callable(function) or isinstance(function, Declaration):
         raise InputError(f"tl.{kind} decorates a function. Give options by name: components=2.")
-    name = name or function.__name__.replace("_", "-")
-    offered = arguments.BY_KIND[kind]
+    name = name or getattr(function, "__name__", kind).replace("_", "-")
     try:
-        asked = [p.name for p in inspect.signature(function).parameters.values()
-                 if p.default is p.empty]  # fmt: skip
-        for argument in asked:
-            if argument not in offered:
-                raise InputError(
-                    f"Unknown argument {argument!r}.{did_you_mean(argument, offered)} tl.{kind} "
-                    f"offers {', '.join(offered) or 'none'}; T, V, n and x come from "
-                    "tieline.symbols, and parameters from tl.pure, tl.binary and tl.constant."
-                )
+        _check_options(kind, name, components, alpha)
         with declaring(name) as parameters:
-            returned = function(**{argument: offered[argument] for argument in asked})
+            asked = _arguments(function, kind)
+            results = _results(kind, _called(function, asked))
             for needed in ("Tc", "Pc") if kind == "cubic" else ("Tc",) if "Tr" in asked else ():
                 if all(parameter.key != needed for parameter in parameters):
                     pure(needed)
         doc = inspect.getdoc(function) or ""
-        results = _results(kind, returned)
-        declaration = Declaration(name, kind, doc, tuple(parameters), results, components)
+        declaration = Declaration(name, kind, doc, tuple(parameters), results, components, alpha)
         checking.check(declaration)
     except InputError as error:
         raise InputError(f"{name}: {error}") from error
     return declaration
 
 
+def _check_options(kind: str, name: Any, components: Any, alpha: Any) -> None:
+    if not isinstance(name, str) or "+" in name:
+        raise InputError("Its name= must be text with no +, which joins parts.")
+    if components is not None and not (isinstance(components, int) and components >= 1):
+        raise InputError(f"components={components!r} must be a count, such as 2.")
+    if alpha is not None and (kind, getattr(alpha, "kind", None)) != ("cubic", "alpha_function"):
+        raise InputError("alpha= gives a tl.cubic its default, which must be a tl.alpha_function.")
+
+
+def _arguments(function: Callable[..., Any], kind: str) -> dict[str, Any]:
+    offered, asked = arguments.BY_KIND[kind], {}
+    for name, argument in inspect.signature(function).parameters.items():
+        if name in offered:
+            asked[name] = offered[name]
+        elif argument.default is argument.empty:
+            raise InputError(
+                f"Unknown argument {name!r}.{did_you_mean(name, offered)} tl.{kind} "
+                f"offers {', '.join(offered) or 'none'}; T, V, n and x come from "
+                "tieline.symbols, and parameters from tl.pure, tl.binary and tl.constant."
+            )
+    return asked
+
+
+def _called(function: Callable[..., Any], asked: dict[str, Any]) -> Any:
+    """What `function` returns. Python's complaints about symbols become advice."""
+    try:
+        return function(**asked)
+    except NameError as error:
+        raise InputError(checking.unknown_symbol(str(error.name))) from error
+    except (TypeError, AttributeError, ValueError) as error:
+        for symptom, advice in _ADVICE.items():
+            if symptom in str(error) and not isinstance(error, InputError):
+                raise InputError(f"{advice} ({' '.join(str(error).split())})") from error
+        raise
+
+
 def _results(kind: str, returned: Any) -> tuple[Expr, ...]:
     names = _RETURNS.get(kind)
     if names is None:
-        if not isinstance(returned, Expr | int | float):
+        if not isinstance(returned, Expr | numbers.Real):
             raise InputError(f"It must return one sympy expression, but returned {returned!r}.")
         return (as_expression(returned),)
     if isinstance(returned, dict) and set(returned) == set(names):
@@ -108,10 +167,11 @@ def _decorator(kind: str, doc: str) -> Callable[..., Any]:
         *,
         name: str | None = None,
         components: int | None = None,
+        alpha: Declaration | None = None,
     ) -> Any:
         if function is None:
-            return lambda later: _declare(later, kind, name, components)
-        return _declare(function, kind, name, components)
+            return lambda later: _declare(later, kind, name, components, alpha)
+        return _declare(function, kind, name, components, alpha)
 
     decorator.__name__ = decorator.__qualname__ = kind
     decorator.__doc__ = doc
@@ -147,7 +207,8 @@ cubic = _decorator(
     """Declare P = RT/(v − b) − a/((v + δ1 b)(v + δ2 b)) by its (Ωa, Ωb, δ1, δ2, m).
 
     All five are dimensionless, and may depend on component `i`; m is Soave's slope. Where δ1 and
-    δ2 do, b(δ1 + δ2) and b δ1 δ2 mix linearly, as Patel and Teja's c does.
+    δ2 do, b(δ1 + δ2) and b δ1 δ2 mix linearly, as Patel and Teja's c does. `alpha=` names a
+    `tl.alpha_function` to use, when a model names none, in place of Soave's.
 
     >>> @tl.cubic
     ... def soave_van_der_waals():

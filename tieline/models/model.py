@@ -15,12 +15,12 @@ from tieline.codegen.lowering import module_source
 from tieline.codegen.notation import COMPONENT
 from tieline.codegen.program import Program
 from tieline.errors import InputError, did_you_mean
-from tieline.models import arguments
+from tieline.models import arguments, equations
 from tieline.models.correlation import REDUCED_TEMPERATURE
 from tieline.models.cubic_form import CubicForm, cubic_form
 from tieline.models.declaration import Declaration
 from tieline.models.parameters import ByName, Parameter
-from tieline.symbols import P, R, T, V, i, n, total, x
+from tieline.symbols import P, R, T, V, i, n, total
 
 # Up to this many components, and with no other range, unrolled source runs faster.
 _UNROLLED = 2
@@ -48,7 +48,7 @@ class Model:
         self.components = next((part.components for part in parts if part.components), None)
         declared: dict[str, Parameter] = {}
         for parameter in (p for part in parts for p in part.parameters):
-            declared.setdefault(parameter.key, parameter)
+            declared[parameter.key] = parameter.merged(declared.get(parameter.key))
         self.parameters = ByName(declared)
         self._sources: dict[Any, str] = {}
 
@@ -59,7 +59,10 @@ class Model:
         return self.name
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Model, (self.name, self.parts, self.named_parts, self.vapor)
+        from tieline.models.composition import compose
+
+        in_vapor = self.vapor.named_parts if self.vapor else ()
+        return compose, ([p for p in self.named_parts if p not in in_vapor], in_vapor)
 
     @functools.cached_property
     def _cubic(self) -> CubicForm | None:
@@ -107,8 +110,7 @@ class Model:
     def _sizes(self, components: int | None, given: Mapping[str, int]) -> dict[str, int]:
         sizes = {}
         for parameter in self.parameters.by_key.values():
-            sizes.update(zip(parameter.ranges[::-1], np.shape(parameter.default)[::-1]))
-        sizes.pop(COMPONENT, None)
+            sizes.update(parameter.lengths)
         if components is not None:
             if not isinstance(components, int | np.integer) or components < 1:
                 raise InputError(f"components={components!r} must be a count, such as 2.")
@@ -137,9 +139,10 @@ class Model:
         return self._sources[key]
 
     def expression(self, quantity: str, components: int | None = None) -> sympy.Expr:
-        """ "energy", "pressure", or component i's "ln_phi" or "ln_gamma", as one sympy expression.
+        """The "energy", the "pressure", or component i's "ln_phi" or "ln_gamma", in plain sympy.
 
-        It is a function of T, V and the amounts n. With `components`, sums are written out.
+        It is a function of `T`, `V` and `i` of `tieline.symbols`, and of the amounts and the
+        parameters as `IndexedBase`s counted from 0. With `components`, sums are written out.
         """
         offered = [
             "energy",
@@ -152,7 +155,7 @@ class Model:
                 f"{self.name} has no expression {quantity!r}.{did_you_mean(quantity, offered)} "
                 f"It has {', '.join(offered)}."
             )
-        sizes = self._sizes(components, {})
+        sizes = self._sizes(self.components if components is None else components, {})
         expand = lambda output, *at: expanding.expression(self._program, output, at, sizes)
         if quantity == "energy":
             return expand("energy")
@@ -166,15 +169,10 @@ class Model:
         return expand("d_n", i) - sympy.log(1 - V * expand("d_V") / moles)
 
     def _rows(self) -> list[str]:
-        omit = frozenset(symbol.tensor for symbol in (R, x, total))
         if self.kind == "helmholtz":
-            return latex.equations(r"\frac{A^\mathrm{res}}{RT}", self._energy, self._bound, omit)
-        rows = latex.equations(
-            r"\frac{G^\mathrm{E}}{RT}", self.parts[0].results[0], self._bound, omit
-        )
-        for part in self.parts:
-            if part.kind == "standard_state":
-                rows += latex.equations(r"\Delta \ln f_i^\circ", part.results[0], omit=omit)
+            return equations.of_helmholtz(self._energy, self._bound)
+        liquid = [part for part in self.parts if not (self.vapor and part in self.vapor.parts)]
+        rows = [row for part in liquid for row in equations.of_part(part)]
         return rows + (self.vapor._rows() if self.vapor else [])
 
     def latex(self) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import dataclasses
 import math
 from collections.abc import Iterator, Mapping
 from contextvars import ContextVar
@@ -48,6 +49,19 @@ class Parameter:
     def key(self) -> str:
         """The full name: `part.name`, or the bare name of a compound's constant."""
         return self.name if self.shared else f"{self.part}.{self.name}"
+
+    @property
+    def lengths(self) -> dict[str, int]:
+        """The lengths of further ranges that the default's shape settles."""
+        return dict(zip(self.ranges[::-1], np.shape(self.default)[::-1]))
+
+    def merged(self, earlier: Parameter | None) -> Parameter:
+        """A constant that two parts share, with the options that either of them states."""
+        if earlier is None:
+            return self
+        bare = Parameter(self.name, self.part, self.kind, self.ranges)
+        stated = {k: v for k, v in vars(self).items() if v != getattr(bare, k)}
+        return dataclasses.replace(earlier, **stated)
 
 
 class ByName(Mapping[str, Value]):
@@ -170,8 +184,8 @@ def binary(
         raise InputError(f"{name} is antisymmetric, so it is not symmetric and its diagonal is 0.")
     return _declare(
         name, "binary", (COMPONENT, COMPONENT), unit, default, bounds, search,
-        fit=fit, symmetric=symmetric, antisymmetric=antisymmetric, diagonal=float(diagonal),
-        temperature_term=temperature_term,
+        fit=fit, symmetric=symmetric, antisymmetric=antisymmetric,
+        diagonal=_numbers(name, diagonal, 0), temperature_term=temperature_term,
     )  # fmt: skip
 
 
@@ -225,7 +239,7 @@ def _declare(
     if search and (search[0] >= high or search[1] <= low or not np.isfinite(search).all()):
         raise InputError(f"{name}: search={search} must be finite, and meet bounds={bounds}.")
     if default is not None:
-        default = np.asarray(default, dtype=float).tolist()
+        default = _numbers(name, default, len(ranges) - ranges.count(COMPONENT))
         if not (low <= np.min(default) and np.max(default) <= high):
             raise InputError(
                 f"{name}: its default, {default}, lies outside bounds={bounds}. "
@@ -234,7 +248,21 @@ def _declare(
     unit = unit or (COMPOUND_CONSTANTS.get(name, "") if kind == "pure" else "")
     parameter = Parameter(name, part, kind, ranges, unit, default, (low, high), search, **options)
     declared.append(parameter)
-    return Tensor(name, ranges, uid=parameter.key, key=parameter.key).symbol
+    positive = parameter.shared and name != "omega"
+    key, symmetric = parameter.key, parameter.symmetric
+    return Tensor(name, ranges, key, key, symmetric=symmetric, positive=positive).symbol
+
+
+def _numbers(name: str, value: Any, axes: int) -> Any:
+    """One finite number, or nested lists of them for a parameter with further ranges."""
+    with contextlib.suppress(TypeError, ValueError):
+        array = np.asarray(value, dtype=float)
+        if array.ndim in (0, axes) and array.size and np.isfinite(array).all():
+            return array.tolist()
+    wanted = "finite numbers, an axis for each range of over=" if axes else "one finite number"
+    raise InputError(
+        f"{name}: {value!r} must be {wanted}. Values by component are given to tl.mixture."
+    )
 
 
 def _interval(name: str, option: str, pair: Any) -> Interval | None:

@@ -8,9 +8,11 @@ from tieline.symbols import i
 OMEGA_A, OMEGA_B = 0.4572355289213822, 0.07779607390388846
 
 
+def slope(omega: Expr) -> Expr:
+    return 0.37464 + 1.54226 * omega - 0.26992 * omega**2
+
+
 @cubic(name="PR")
 def peng_robinson() -> tuple[Expr, ...]:
     """Peng and Robinson, Ind. Eng. Chem. Fundam. 15 (1976) 59."""
-    omega = pure("omega")
-    m = 0.37464 + 1.54226 * omega[i] - 0.26992 * omega[i] ** 2
-    return OMEGA_A, OMEGA_B, 1 + sqrt(2), 1 - sqrt(2), m
+    return OMEGA_A, OMEGA_B, 1 + sqrt(2), 1 - sqrt(2), slope(pure("omega")[i])

@@ -1,0 +1,60 @@
+"""Mathias–Copeman coefficients and volume shifts, each of which belongs to one cubic."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from tieline.compounds import twu
+from tieline.compounds.component import Component
+from tieline.compounds.constants import constant
+from tieline.compounds.tables import Sourced, thermo_json
+from tieline.units import R
+
+_COQUELET = "generalised in ω: Coquelet, Chapoy and Richon, Int. J. Thermophys. 25 (2004) 133"
+# Polynomials in ω, from the highest power down.
+_COEFFICIENTS = {
+    "PR": {
+        "c1": (0.1316, 1.4031, 0.3906),
+        "c2": (-1.3127, 0.3015, -0.1213),
+        "c3": (0.7661, 0.3041),
+    },
+    "SRK": {"c1": (-0.1094, 1.6054, 0.5178), "c2": (-0.4291, 0.3279), "c3": (1.3506, 0.4866)},
+}
+_PENELOUX = "generalised in ω: Péneloux, Rauzy and Fréze, Fluid Phase Equilib. 8 (1982) 7"
+# c Pc/(R Tc) = slope (offset − Z_RA). PR's pair is from Pedersen and Christensen (2007).
+_SHIFTS = {"SRK": (0.40768, 0.29441), "PR": (0.50033, 0.25969)}
+
+
+def mathias_copeman(component: Component, parts: Collection[str]) -> dict[str, Sourced]:
+    """c1, c2 and c3. Someone who gives c1 alone means the others to be zero."""
+    if "c1" in component.values:
+        return dict.fromkeys(["c2", "c3"], Sourced(0.0, "zero, since c1 is given"))
+    family, omega = twu.family_of(parts), constant(component, "omega")
+    if family == "SRK" and component.lookup:
+        table = thermo_json("Scalar Parameters/chemsep_PSRK_matthias_copeman.json")["data"]
+        if row := table.get(component.cas):
+            source = "thermo: ChemSep's table for PSRK"
+            return {f"c{k}": Sourced(row[f"MCSRKC{k}"], source) for k in (1, 2, 3)}
+    if family is None or omega is None:
+        return {}
+    return {
+        name: Sourced(float(np.polyval(polynomial, omega.value)), _COQUELET)
+        for name, polynomial in _COEFFICIENTS[family].items()
+    }
+
+
+def peneloux(component: Component, parts: Collection[str]) -> dict[str, Sourced]:
+    """The shift c: the one fitted with Twu's alpha, or else from Rackett's Z in ω."""
+    family = twu.family_of(parts)
+    if family is None:
+        return {}
+    if "twu" in parts and component.lookup and not {"Tc", "Pc"} & set(component.values):
+        table = thermo_json(f"Scalar Parameters/{family}VolumeTranslation_PinaMartinez.json")
+        if row := table["data"].get(component.cas):
+            return {"c": Sourced(row[f"{family}c"], twu.TABLE)}
+    Tc, Pc, omega = (constant(component, name) for name in ("Tc", "Pc", "omega"))
+    if Tc is None or Pc is None or omega is None:
+        return {}
+    slope, offset = _SHIFTS[family]
+    rackett = 0.29056 - 0.08775 * omega.value
+    return {"c": Sourced(slope * (offset - rackett) * R * Tc.value / Pc.value, _PENELOUX)}

@@ -1,0 +1,1 @@
+"""Parts that stand around a G^E liquid: its vapour, and its standard state."""

@@ -1,0 +1,15 @@
+from sympy import Expr
+
+from tieline.models.declaration import mixing_rule
+from tieline.models.mixing.zero_pressure import terms
+from tieline.symbols import R, Sum, T, i, x
+
+
+@mixing_rule(name="PSRK")
+def psrk(a: Expr, b: Expr, gE: Expr) -> tuple[Expr, Expr]:
+    """Holderbaum and Gmehling, Fluid Phase Equilib. 70 (1991) 251.
+
+    This is the mixing rule. The paper's model is SRK+mathias-copeman+PSRK+UNIFAC.
+    """
+    covolume, epsilon, size = terms(a, b)
+    return covolume * R * T * (Sum(x[i] * epsilon[i], i) - (gE + size) / 0.64663), covolume

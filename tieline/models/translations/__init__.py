@@ -1,0 +1,1 @@
+"""Volume shifts."""
