@@ -30,12 +30,22 @@ _PUBLIC = {
     "solvers.status": "Phase Status",
     "data.dataset": "Dataset",
     "data.reading": "read_data",
+    "data.headspace": "reduce_headspace",
+    "fitting.consistency": "check_consistency",
     "solvers.fugacity": "ln_activity_coefficients ln_fugacity_coefficients pressure",
     "solvers.properties": "excess_enthalpy properties",
     "solvers.flash": "flash",
     "solvers.saturation": "bubble_pressure bubble_temperature dew_pressure dew_temperature",
     "solvers.diagrams.binary": "binary_diagram",
     "solvers.diagrams.ternary": "ternary_diagram",
+    "solvers.diagrams.envelope": "phase_envelope",
+    "solvers.diagrams.azeotropes": "azeotropes",
+    "solvers.diagrams.critical_line": "critical_line",
+    "solvers.critical": "critical_point",
+    "fitting.regression": "fit",
+    "fitting.result": "Fit load_fit",
+    "fitting.comparing": "compare",
+    "fitting.comparison": "Comparison",
 }
 _HOME = {name: module for module, names in _PUBLIC.items() for name in names.split()}
 __all__ = sorted(_HOME)

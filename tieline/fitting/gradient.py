@@ -1,0 +1,124 @@
+"""Minimise with an optax optimiser.
+
+It works in rounds. Each starts afresh from the best point so far, in variables that the
+Gauss–Newton Hessian there makes round and of order one, on the loss divided by its value there.
+So an optimiser's usual settings serve, whatever the parameters' units and correlation.
+"""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Callable
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+import optax
+
+from tieline.errors import InputError
+from tieline.fitting.losses import Loss
+from tieline.fitting.marquardt import Minima
+from tieline.fitting.problem import Problem
+
+Cost = Callable[[np.ndarray], tuple[Any, Any]]
+"""From residuals to the loss, and its gradient in them."""
+
+_STEPS, _PATIENCE, _STEPS_WITH_LINE_SEARCH = 200, 60, 12
+
+
+def cost_of(loss: Loss | Callable[..., Any]) -> Cost:
+    if isinstance(loss, Loss):
+        return lambda r: (loss(r).sum(), 2 * r * loss.weight(r))
+    differentiated = jax.jit(jax.value_and_grad(loss))
+
+    def cost(residuals: np.ndarray) -> tuple[Any, Any]:
+        try:
+            value, slope = differentiated(residuals)
+        except TypeError as error:
+            raise InputError(
+                "loss must take the array of residuals and return one number, using jax.numpy: "
+                f"{str(error).splitlines()[0]}"
+            ) from error
+        return float(value) if np.isfinite(value) else np.inf, np.nan_to_num(slope)
+
+    return cost
+
+
+class _NeedsLoss(Exception):
+    """The optimiser evaluates the loss itself, as a line search does."""
+
+
+class Descent:
+    """One optimiser on one cost. With no optimiser it is L-BFGS."""
+
+    def __init__(self, problem: Problem, cost: Cost, optimizer: Any) -> None:
+        self.problem, self.cost = problem, cost
+        self.optimizer = optax.with_extra_args_support(optimizer or optax.lbfgs())
+
+        def refuse(_: Any) -> Any:
+            raise _NeedsLoss
+
+        self._compiled: Any = jax.jit(lambda *arguments: self._update(*arguments, refuse))
+        zero = jnp.zeros(len(problem.free))
+        try:
+            self._compiled(zero, self.optimizer.init(zero), np.float64(1), zero)
+        except _NeedsLoss:
+            self._compiled = None
+
+    def _update(self, at: Any, state: Any, value: Any, slope: Any, function: Any) -> Any:
+        change, state = self.optimizer.update(
+            slope, state, at, value=value, grad=slope, value_fn=function
+        )
+        return at + change, state
+
+    def __call__(self, starts: np.ndarray, *, tolerance: float, limit: int) -> Minima:
+        """Up to `limit` rounds from each start, until one gains under `tolerance` of the loss."""
+        found = []
+        for values in starts:
+            cost, converged = np.inf, False
+            for _ in range(limit):
+                before, (values, cost) = cost, self._round(values)
+                if converged := not before - cost > tolerance * abs(cost):
+                    break
+            found.append((values, cost, converged))
+        return Minima(*map(np.array, zip(*found)))
+
+    def _round(self, start: np.ndarray) -> tuple[np.ndarray, float]:
+        problem, (low, high) = self.problem, self.problem.free.bounds
+        r, J, _, memory = problem(start[None])
+        first, pull = self.cost(r[0])
+        push = pull @ J[0]
+        moving = ~(((start <= low) & (push > 0)) | ((start >= high) & (push < 0)))
+        scaled = J[0] * problem.scale * moving / (np.linalg.norm(r) + 1e-100)
+        curvatures, axes = np.linalg.eigh(scaled.T @ scaled)
+        basis = (problem.scale * moving)[:, None] * axes / np.sqrt(np.abs(curvatures) + 4.0)
+        best, size = [start, first], abs(first) + 1e-300
+
+        def evaluate(at: Any) -> tuple[Any, Any]:
+            # A line search runs eagerly, since it calls back here, but the kernels must not.
+            with jax.disable_jit(False):
+                wanted = start + basis @ np.asarray(at)
+                values = np.clip(wanted, low, high)
+                found = problem(values[None], memory)
+                cost, pull = self.cost(found.value[0])
+            if cost < best[1]:
+                best[:], memory[:] = (values, cost), found.warm
+            slope = (pull @ found.jacobian[0] * (wanted == values)) @ basis
+            return np.float64(cost / size), slope / size
+
+        function = jax.custom_vjp(lambda at: evaluate(at)[0])
+        function.defvjp(evaluate, lambda slope, seed: (seed * slope,))
+        at = jnp.zeros(len(start))
+        state, idle = self.optimizer.init(at), 0
+        with contextlib.nullcontext() if self._compiled else jax.disable_jit():
+            for _ in range(_STEPS if self._compiled else _STEPS_WITH_LINE_SEARCH):
+                before, (value, slope) = best[1], evaluate(at)
+                idle = 0 if best[1] < before else idle + 1
+                if idle > _PATIENCE or not np.abs(slope).max() > 1e-6:
+                    break
+                if self._compiled:
+                    at, state = self._compiled(at, state, value, slope)
+                else:
+                    at, state = self._update(at, state, value, jnp.asarray(slope), function)
+        return best[0], best[1]

@@ -1,0 +1,194 @@
+"""One model on some data: set up and checked where it is asked for, and solved anywhere."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from tieline.compounds import lookup
+from tieline.compounds.component import Component
+from tieline.compounds.constants import constant
+from tieline.data.dataset import Dataset
+from tieline.errors import InputError, TielineWarning
+from tieline.fitting import likelihood, terms
+from tieline.fitting.deviations import is_isobaric
+from tieline.fitting.free import Free, assigned, bare, choose
+from tieline.fitting.problem import places
+from tieline.fitting.settings import LIKELIHOOD, Settings, as_names
+from tieline.fitting.systems import members
+from tieline.mixtures import building, curves
+from tieline.mixtures.mixture import Mixture
+from tieline.models.composition import compose
+from tieline.models.model import Model
+
+_TEMPERATURE_SPAN = 20.0  # K
+
+
+@dataclass(frozen=True)
+class Job:
+    """`notes` are the warnings that setting it up gave."""
+
+    free: Free
+    data: tuple[Dataset, ...]
+    test: tuple[Dataset, ...]
+    weights: tuple[dict[str, Any], ...]
+    settings: Settings
+    notes: tuple[str, ...]
+
+
+def prepare(
+    model: Any,
+    data: tuple[Dataset, ...],
+    test: tuple[Dataset, ...],
+    weights: tuple[dict[str, Any], ...],
+    settings: Settings,
+    free: Any,
+    fixed: Any,
+    values: Mapping[str, Any],
+) -> Job:
+    """The arguments are `tl.fit`'s."""
+    names = None if free is None else as_names(free, "free")
+    held = as_names(fixed or (), "fixed")
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", TielineWarning)
+        if isinstance(model, Mixture):
+            mixture = assigned(model, values)
+        else:
+            composed = compose([model])
+            components = members([*data, *test])
+            given = {composed.parameters.key(n) for n in values if n in composed.parameters}
+            seeds = _seeds(composed, components, names, data)
+            seeds = {key: seed for key, seed in seeds.items() if seed and key not in given}
+            mixture = building.mixture(composed, components, **seeds, **values)
+        mixture = assigned(mixture, fixed if isinstance(fixed, Mapping) else {})
+        for dataset in data:
+            _check_subcritical(mixture, dataset)
+        for dataset in (*data, *test):
+            _warn_outside(mixture, dataset)
+    groups = [places(mixture, dataset) for dataset in data]
+    chosen = choose(mixture, groups, names, held, _spans_temperature(data))
+    if names is None and not len(chosen) and all(len(group) == 1 for group in groups):
+        offered = [name for name, one in mixture.model.parameters.items() if one.kind == "pure"]
+        raise InputError(
+            f"{mixture.model} fits no pure-component parameter unasked. Name some with free=, "
+            f"from: {', '.join(offered) or 'none'}."
+        )
+    notes = [str(one.message) for one in caught if issubclass(one.category, TielineWarning)]
+    return Job(chosen, data, test, weights, settings, tuple(dict.fromkeys(notes)))
+
+
+def notes_on_data(
+    data: Sequence[Dataset], test: Sequence[Dataset], objective: Any
+) -> Iterator[str]:
+    """The rows that are skipped, and the uncertainties that are assumed, whatever the model."""
+    if callable(objective):
+        return
+    if not any(terms.usable(dataset, objective)[0].any() for dataset in data):
+        needs = terms.usable(data[0], objective)[1]
+        advice = ", or choose another objective" if objective else ""
+        raise InputError(
+            f"{data[0].name} has no row with {needs}, which a fit needs. Give what the data "
+            f"leave out, such as their temperature{advice}."
+        )
+    for sets, own in ((data, objective), (test, test_objective(test, objective))):
+        for dataset in sets:
+            usable, needs = terms.usable(dataset, own)
+            if not usable.all():
+                rows = np.flatnonzero(~usable) + 1
+                listed = ", ".join(map(str, rows[:8])) + ", …" * (len(rows) > 8)
+                yield (
+                    f"{dataset.name}: skipped {len(rows)} of {len(dataset)} rows ({listed}), "
+                    f"since a point needs {needs}."
+                )
+            if own == LIKELIHOOD and (assumed := likelihood.assumptions(dataset)):
+                yield f"{dataset.name}: its unstated uncertainties are taken as {assumed}."
+
+
+def test_objective(test: Sequence[Dataset], objective: Any) -> Any:
+    """The fit's own, unless some of the test data lack what that needs."""
+    if callable(objective) or all(terms.usable(one, objective)[0].any() for one in test):
+        return objective
+    return None
+
+
+def _seeds(
+    model: Model, components: Sequence[Component], names: list[str] | None, data: Sequence[Dataset]
+) -> dict[str, dict[int, float]]:
+    """For a new compound, a first value, mid-range, of each pure parameter that is to be fitted."""
+    if names is not None:
+        # A default of zero switches a term off, which is not meant for a compound fitted alone.
+        unset = (None, 0) if len(components) == 1 else (None,)
+        fitted = [p for name in names if (p := model.parameters[bare(name)]).default in unset]
+    else:
+        only_pure = all(dataset.kind == "pure" for dataset in data)
+        fitted = [
+            p for p in model.parameters.values() if p.default is None and (p.fit or only_pure)
+        ]
+    return {
+        parameter.key: {
+            place: float(np.mean(parameter.search))
+            for place, component in enumerate(components)
+            if lookup.pure_value(model, parameter, component) is None
+        }
+        for parameter in fitted
+        if parameter.kind == "pure" and parameter.search
+    }
+
+
+def supercritical(components: Sequence[Component], dataset: Dataset) -> str:
+    """In words, why a G^E liquid cannot hold one of the dataset's `components`; or nothing."""
+    if dataset.kind != "vle" or dataset.T is None or dataset.x is None:
+        return ""
+    for place, component in enumerate(components):
+        Tc = constant(component, "Tc")
+        own = curves.is_gas(component) or "vapor_pressure" in component.values
+        if Tc and not own and (over := (dataset.T > Tc.value) & (dataset.x[:, place] > 0)).any():
+            return (
+                f"{component} is supercritical at {dataset.T[over].max():.5g} K (its Tc is "
+                f"{Tc.value:.5g} K), so it has no vapour pressure"
+            )
+    return ""
+
+
+def _check_subcritical(mixture: Mixture, dataset: Dataset) -> None:
+    components = [mixture.components[place] for place in places(mixture, dataset)]
+    if mixture.model.kind == "excess_gibbs" and (why := supercritical(components, dataset)):
+        raise InputError(
+            f"{mixture.model} cannot fit {dataset.name}: {why}. Use an equation of state, such as "
+            "PR, or give a Henry constant with tl.Component(..., henry=...)."
+        )
+
+
+def _warn_outside(mixture: Mixture, dataset: Dataset) -> None:
+    where = places(mixture, dataset)
+    if mixture.model.kind == "excess_gibbs" and dataset.kind == "vle":
+        rows = terms.has(dataset, "T") & terms.has(dataset, "x")
+        if rows.any():
+            x = np.zeros((rows.sum(), len(mixture.components)))
+            x[:, where] = dataset.x[rows]
+            curves.warn_outside(mixture, ("vapor_pressure", "henry"), dataset.T[rows], x)
+
+
+def _spans_temperature(data: Sequence[Dataset]) -> bool:
+    """Whether some system's data can tell a temperature term from the rest.
+
+    Along an isobar T and x change together, so it counts as one temperature. Excess enthalpies
+    give the slope in T, and so serve beside any equilibrium data.
+    """
+    by_system: dict[frozenset[str], list[Dataset]] = {}
+    for dataset in (one for one in data if one.kind != "pure" and terms.has(one, "T").any()):
+        key = frozenset(one.cas or one.name for one in dataset.components)
+        by_system.setdefault(key, []).append(dataset)
+    for sets in by_system.values():
+        kinds = {dataset.kind for dataset in sets}
+        seen = [
+            [np.nanmean(one.T)] if one.kind == "vle" and is_isobaric(one) else one.T for one in sets
+        ]
+        T = np.concatenate(seen)
+        if np.nanmax(T) - np.nanmin(T) >= _TEMPERATURE_SPAN - 1e-9 or kinds > {"excess_enthalpy"}:
+            return True
+    return False

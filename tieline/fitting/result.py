@@ -1,0 +1,211 @@
+"""A fitted model, with its uncertainty."""
+
+from __future__ import annotations
+
+import functools
+import os
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import jax
+import numpy as np
+
+from tieline.data.dataset import Dataset
+from tieline.errors import InputError
+from tieline.fitting import deviations, saving, uncertainty
+from tieline.fitting.deviations import Deviations
+from tieline.fitting.free import Free
+from tieline.fitting.job import Job
+from tieline.fitting.problem import Problem, varied_for
+from tieline.fitting.settings import as_datasets
+from tieline.fitting.solving import Outcome, problem_of
+from tieline.fitting.uncertainty import Band
+from tieline.models.parameters import ByName
+
+
+class Curve(NamedTuple):
+    """`given` holds the states, and `calculated` a band for each quantity, by a dataset's names."""
+
+    given: dict[str, np.ndarray]
+    calculated: dict[str, Band]
+
+
+class Surface(NamedTuple):
+    """`objective[i, j]` is at `axes[0][i]` and `axes[1][j]` of the two entries `labels`."""
+
+    labels: tuple[str, ...]
+    axes: tuple[np.ndarray, ...]
+    objective: np.ndarray
+
+
+class Fit:
+    """What `tl.fit` and `tl.load_fit` return.
+
+    `mixture` is ready to use. `parameters` holds all of its whole arrays by name, in SI, and
+    `standard_errors` those of the fitted ones, with 0 for an entry that was held. `free` labels
+    the fitted entries; `values`, `covariance` and `correlation` run over them in that order.
+    `metrics` and `test_metrics` are on `data` and `test`. `cross_validation` is the objective
+    when each point is predicted by a fit without it, or None if that was not asked for.
+
+    >>> data = tl.Dataset(["methane", "ethane"], T=250.0, x=[0.1, 0.2, 0.3], P=[27e5, 39e5, 50e5])
+    >>> fit = tl.fit("PR", data)
+    >>> fit.free, fit.metrics["points"]
+    (('k[methane, ethane]',), 3)
+    """
+
+    def __init__(self, free: Free, outcome: Outcome, job: Job | None = None) -> None:
+        self.values = np.array(outcome["values"], float)
+        self.mixture = free.at(self.values)
+        self.model, self.parameters = self.mixture.model, self.mixture.parameters
+        self.free = tuple(free.labels)
+        size = len(free)
+        self.covariance = np.array(outcome["covariance"] or [np.nan] * size**2).reshape(size, size)
+        self.degrees_of_freedom = outcome["degrees_of_freedom"]
+        self.metrics, self.test_metrics = outcome["metrics"], outcome["test_metrics"]
+        self.cross_validation = outcome["cross_validation"]
+        self.warnings = list(outcome["warnings"])
+        self.data, self.test = (job.data, job.test) if job else ((), ())
+        self._free, self._outcome, self._job = free, outcome, job
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Fit, (self._free, self._outcome, self._job)
+
+    @property
+    def _errors(self) -> np.ndarray:
+        return np.sqrt(np.abs(np.diag(self.covariance)))
+
+    @property
+    def standard_errors(self) -> ByName[np.ndarray]:
+        whole = {}
+        for key, moves in self._free.directions().items():
+            each = (np.where(move, error, 0.0) for move, error in zip(moves, self._errors))
+            whole[key] = np.asarray(sum(each))
+        return ByName(whole)
+
+    @property
+    def correlation(self) -> np.ndarray:
+        with np.errstate(all="ignore"):
+            return np.clip(self.covariance / np.outer(self._errors, self._errors), -1, 1)
+
+    def confidence_intervals(self, level: float = 0.95) -> ByName[tuple[np.ndarray, np.ndarray]]:
+        """For each fitted parameter, whole arrays (low, high), by Student's t."""
+        reach = uncertainty.quantile(level, self.degrees_of_freedom)
+        return ByName({
+            key: (self.parameters[key] - reach * error, self.parameters[key] + reach * error)
+            for key, error in self.standard_errors.by_key.items()
+        })  # fmt: skip
+
+    def band(self, prediction: Callable[..., Any], level: float = 0.95) -> Band:
+        """`prediction(mixture)` with its confidence band: `value`, `low`, `high`, `standard_error`.
+
+        It may be any JAX function that returns an array, such as
+        `lambda mix: tl.bubble_pressure(mix, T=T, x=x).P`.
+        """
+        reach = uncertainty.quantile(level, self.degrees_of_freedom)
+        value = prediction(self.mixture)
+        if not isinstance(value, float | np.ndarray | np.generic | jax.Array):
+            raise InputError(f"The prediction must return one array, such as .P; got {value!r}.")
+        jacobian = np.zeros((*np.shape(value), 0))
+        if self.free:
+            jacobian = jax.jacfwd(lambda values: prediction(self._free.at(values)))(self.values)
+        return uncertainty.band(np.asarray(value), np.asarray(jacobian), self.covariance, reach)
+
+    @functools.cached_property
+    def _problem(self) -> Problem:
+        if self._job is None:
+            raise InputError("A saved fit does not hold its data. Pass them to fit.deviations.")
+        return problem_of(self._job)
+
+    @property
+    def residuals(self) -> np.ndarray:
+        """The weighted residuals, row by row, whose squares sum to `metrics["objective"]`."""
+        return deviations.assess(self._problem, self.values).value[0]
+
+    def deviations(self, data: Any = None) -> list[Deviations]:
+        """For each set of `data`, or of the fitted data: `.dataset` and the model's `.calculated`.
+
+        That has an array for each measured quantity, under the dataset's name for it and in its
+        shape, with NaN for a row that lacks an input or is out of the model's reach.
+        """
+        sets = self._problem.data if data is None else as_datasets(data, "data")
+        varied = varied_for(self._free, sets)
+        return [deviations.deviations(varied, self.values, dataset) for dataset in sets]
+
+    def curve(self, dataset: Dataset, points: int = 101, level: float = 0.95) -> Curve | None:
+        """The model along a dataset's isotherm, isobar or range of temperature, with bands.
+
+        A state out of reach is NaN. It is None for more than two components.
+        """
+        reach = uncertainty.quantile(level, self.degrees_of_freedom)
+        found = deviations.curve(varied_for(self._free, [dataset]), self.values, dataset, points)
+        if found is None:
+            return None
+        banded = lambda pair: uncertainty.band(pair[0], pair[1], self.covariance, reach)
+        return Curve(found[0], {name: banded(pair) for name, pair in found[1].items()})
+
+    def surface(self, entries: Sequence[str] | None = None, points: int = 25) -> Surface:
+        """The objective over the search ranges of two of `free`, with the others as fitted."""
+        labels = self.free[:2] if entries is None else tuple(entries)
+        if len(set(labels)) != 2 or not set(labels) <= set(self.free):
+            raise InputError(f"A surface needs two of the fitted entries, which are {self.free}.")
+        at = [self.free.index(label) for label in labels]
+        (low, high), bounds = self._free.box, self._free.bounds
+        around = self.values + 0.1 * (high - low) * np.array([[-1], [1]])
+        ends = np.clip([np.minimum(low, around[0]), np.maximum(high, around[1])], *bounds)
+        axes = tuple(np.linspace(ends[0, place], ends[1, place], points) for place in at)
+        trials, rows, warm = np.tile(self.values, (points, 1)), [], None
+        trials[:, at[1]] = axes[1]
+        for trials[:, at[0]] in axes[0]:
+            found = self._problem(trials, warm)
+            warm = found.warm
+            rows.append((found.value**2).sum(1))
+        return Surface(labels, axes, np.array(rows))
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `tieline fit --json` prints."""
+        listed = lambda array: np.where(np.isfinite(array), array, None).tolist()
+        errors = self.standard_errors.by_key
+        return {
+            "model": self.model.name,
+            "parameters": {name: listed(value) for name, value in self.parameters.items()},
+            "standard_errors": {self.parameters.short(key): listed(errors[key]) for key in errors},
+            "metrics": dict(self.metrics),
+            "test_metrics": self.test_metrics and dict(self.test_metrics),
+            "warnings": list(self.warnings),
+            "error": None,
+            "components": [{"name": one.name, "cas": one.cas} for one in self.mixture.components],
+            "free": list(self.free),
+            "correlation": listed(self.correlation),
+            "cross_validation": self.cross_validation,
+        }
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write JSON that holds every constant used, for `tl.load_fit`."""
+        saving.write(path, Free(self.mixture, self._free.entries), self._outcome)
+
+    def __repr__(self) -> str:
+        names = " + ".join(one.name for one in self.mixture.components)
+        lines = [f"Fit of {self.model.name} to {names}, {self.metrics['points']} points"]
+        for label, value, error, declared in zip(
+            self.free, self.values, self._errors, self._free.declared
+        ):
+            lines.append(f"  {label} = {value:.6g} ± {error:.2g} {declared.unit}".rstrip())
+        shown = {key: value for key, value in self.metrics.items() if isinstance(value, float)}
+        lines.append("  " + ", ".join(f"{key} {value:.4g}" for key, value in shown.items()))
+        return "\n".join([*lines, *(f"  Warning: {text}" for text in self.warnings)])
+
+
+def load_fit(path: str | os.PathLike[str], *own: Any, model: Any = None) -> Fit:
+    """A saved fit, which predicts as it did whatever the compound tables now hold.
+
+    A file holds no code. If the fit used declarations of your own (parts or correlations), pass
+    them, or the `model`; they are checked against a fingerprint in the file.
+
+    >>> data = tl.Dataset(["methane", "ethane"], T=250.0, x=[0.1, 0.2, 0.3], P=[27e5, 39e5, 50e5])
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     tl.fit("PR", data).save(f"{folder}/fit.json")
+    ...     tl.load_fit(f"{folder}/fit.json").model
+    <Model PR>
+    """
+    return Fit(*saving.read(path, [*own, *([] if model is None else [model])]))

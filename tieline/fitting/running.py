@@ -1,0 +1,94 @@
+"""Solve many jobs: on this process's threads, or on any executor or Dask cluster."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import os
+import pickle
+import subprocess
+import sys
+from collections.abc import Iterator, Mapping
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor, as_completed
+from typing import Any
+
+from tieline.errors import InputError, SolverError
+from tieline.fitting.job import Job
+from tieline.fitting.solving import Outcome, solve
+
+_MOST_THREADS = 4  # only compiling and the kernels run outside the interpreter's lock
+
+
+def finished(jobs: Mapping[int, Job], executor: Any) -> Iterator[tuple[int, Outcome | Exception]]:
+    """Each job's key and its outcome, or the error that stopped it, in the order that they end."""
+    with contextlib.ExitStack() as stack:
+        if executor is None:
+            executor = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS))
+            stack.callback(executor.shutdown, wait=False)
+        elif hasattr(executor, "get_executor"):
+            executor = executor.get_executor(pure=False)
+        futures: dict[Any, int] = {}
+        stack.callback(lambda: [future.cancel() for future in futures])
+        for key, job in jobs.items():
+            futures[_submit(executor, job)] = key
+        for future in as_completed(futures):
+            yield futures[future], future.result()
+
+
+def check(executor: Any) -> None:
+    if executor is not None and not callable(getattr(executor, "submit", None)):
+        raise InputError(
+            f"executor={executor!r} must be a concurrent.futures.Executor or a Dask Client."
+        )
+
+
+def _submit(executor: Any, job: Job) -> Any:
+    if isinstance(executor, ThreadPoolExecutor):
+        return executor.submit(_attempt, job)
+    import cloudpickle
+
+    forks = isinstance(executor, ProcessPoolExecutor) and (
+        executor._mp_context.get_start_method() == "fork"  # type: ignore[union-attr]
+    )
+    # By value, so that a user's own declarations and functions need not be importable there.
+    return executor.submit(_delegate if forks else _attempt_packed, cloudpickle.dumps(job))
+
+
+def _attempt(job: Job) -> Outcome | Exception:
+    try:
+        return solve(job)
+    except (InputError, SolverError) as error:
+        return error
+    except Exception as error:  # a user's own function may raise anything
+        return SolverError(f"The fit stopped with {type(error).__name__}: {error}")
+
+
+def _attempt_packed(packed: bytes) -> Outcome | Exception:
+    return _attempt(pickle.loads(packed))
+
+
+def _delegate(packed: bytes) -> Outcome | Exception:
+    """JAX's threads do not survive a fork, so a forked worker uses a new interpreter."""
+    child: Any = _interpreter()
+    child.stdin.write(packed)
+    child.stdin.flush()
+    return pickle.load(child.stdout)
+
+
+@functools.cache
+def _interpreter() -> subprocess.Popen[bytes]:
+    return subprocess.Popen(
+        [sys.executable, "-c", f"from {__name__} import _serve; _serve()"],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
+    )
+
+
+def _serve() -> None:
+    """Until the worker that started this process ends."""
+    with os.fdopen(os.dup(1), "wb") as replies, contextlib.suppress(EOFError, KeyboardInterrupt):
+        os.dup2(2, 1)
+        while True:
+            pickle.dump(_attempt(pickle.load(sys.stdin.buffer)), replies)
+            replies.flush()

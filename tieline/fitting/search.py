@@ -1,0 +1,103 @@
+"""The global minimum: a coarse descent from many starts, and a fine one from the best of them."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tieline.fitting.losses import Loss
+from tieline.fitting.marquardt import Minima, minimize
+from tieline.fitting.problem import Problem
+from tieline.fitting.settings import Settings
+
+_STARTS_AN_ENTRY, _MOST_STARTS = 12, 96
+_FINALISTS, _OPTAX_STARTS = 4, 5
+
+
+class Best(NamedTuple):
+    """`loss` is the one that was minimised; squares stand in for a user's own."""
+
+    values: np.ndarray
+    converged: bool
+    loss: Loss
+
+
+def search(problem: Problem, settings: Settings) -> Best:
+    size = len(problem.free)
+    if not size:
+        return Best(np.zeros(0), True, Loss())
+    count = settings.starts or min(_STARTS_AN_ENTRY * size, _MOST_STARTS)
+    starts = problem.free.starts(count, settings.seed)
+    if not isinstance(settings.loss, str):
+        return _descend(problem, starts, Loss(), settings)
+    if settings.loss_scale:
+        return _descend(problem, starts, Loss(settings.loss, settings.loss_scale), settings)
+    # Outliers inflate the scale that least squares suggests, so it is estimated again twice.
+    best = marquardt(problem, starts, Loss())
+    for others in (starts[1:], starts[:0], starts[:0]):
+        loss = Loss(settings.loss).scaled_to(problem(best.values[None]).value[0])
+        best = _descend(problem, np.vstack([best.values, others]), loss, settings)
+    return best
+
+
+def _descend(problem: Problem, starts: np.ndarray, loss: Loss, settings: Settings) -> Best:
+    if settings.optimizer is None and not callable(settings.loss):
+        return marquardt(problem, starts, loss)
+    from tieline.fitting.gradient import Descent, cost_of
+
+    cost = cost_of(settings.loss if callable(settings.loss) else loss)
+    descent = Descent(problem, cost, settings.optimizer)
+    if len(starts) > 1:
+        order = np.argsort([cost(r)[0] for r in problem(starts).value], kind="stable")
+        coarse = descent(starts[order[:_OPTAX_STARTS]], tolerance=1e-2, limit=6)
+        starts = coarse.values[[np.argmin(coarse.cost)]]
+    return _least(descent(starts, tolerance=1e-8, limit=60), loss)
+
+
+def marquardt(problem: Problem, starts: np.ndarray, loss: Loss) -> Best:
+    """The lowest minimum that Levenberg–Marquardt finds from `starts`."""
+    several = len(starts) > 1
+    cold = lambda values: loss(problem(values).value).sum(1)
+    if several:
+        coarse = minimize(problem, starts, loss, tolerance=1e-4, limit=40).values
+        starts = _distinct(coarse[np.argsort(cold(coarse), kind="stable")], problem.scale)
+    fine: dict[str, Any] = {"tolerance": 1e-11, "limit": 400}
+    found = minimize(problem, starts, loss, **fine)
+    # A warm start may have crept along a solution that a fresh calculation would not find.
+    if problem.free.mixture.model.kind == "helmholtz":
+        cost = cold(found.values)
+        if (astray := cost > 1.001 * found.cost + 1e-20).any():
+            again = minimize(problem, starts[astray], loss, warm=False, tolerance=1e-7, limit=60)
+            found = Minima(*map(np.concatenate, zip(found._replace(cost=cost), again)))
+    return _least(found, loss)
+
+
+def _distinct(ranked: np.ndarray, scale: np.ndarray) -> np.ndarray:
+    kept = [ranked[0]]
+    for values in ranked[1:]:
+        if len(kept) < _FINALISTS and (np.abs((kept - values) / scale).max(1) > 0.02).all():
+            kept.append(values)
+    return np.array(kept)
+
+
+def _least(found: Minima, loss: Loss) -> Best:
+    at = np.argmin(found.cost)
+    return Best(found.values[at], bool(found.converged[at]), loss)
+
+
+def cross_validate(problem: Problem, best: Best, folds: int) -> float | None:
+    """The sum of squared residuals, each from a fit that left its point out.
+
+    Points are dealt to the folds in turn, and each fold's fit starts from the whole fit's minimum.
+    None if too few would be left to fit.
+    """
+    folds = min(folds, problem.points)
+    if folds < 2 or problem.points * (folds - 1) // folds < len(problem.free):
+        return None
+    left_out = np.unique(problem.point, return_inverse=True)[1] % folds == np.arange(folds)[:, None]
+    values = np.tile(best.values, (folds, 1))
+    if len(problem.free):
+        found = minimize(problem, values, best.loss, tolerance=1e-5, limit=40, included=~left_out)
+        values = found.values
+    return float((problem(values).value[left_out] ** 2).sum())

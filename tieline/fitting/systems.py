@@ -1,0 +1,65 @@
+"""Which datasets are of the same components."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from tieline.compounds.component import Component
+from tieline.data.dataset import Dataset
+from tieline.errors import InputError
+
+
+class System(NamedTuple):
+    """Places in the lists of data and of test data."""
+
+    data: list[int]
+    test: list[int]
+
+
+def _key(component: Component) -> str:
+    return component.cas or component.name
+
+
+def members(data: Iterable[Dataset]) -> list[Component]:
+    """Every component once, in order of appearance. One with values of its own wins."""
+    found: dict[str, Component] = {}
+    for dataset in data:
+        if len({_key(one) for one in dataset.components}) < len(dataset.components):
+            raise InputError(
+                f"{dataset.name} has one compound twice. Fit a mixture that tells them apart."
+            )
+        for component in dataset.components:
+            known = found.setdefault(_key(component), component)
+            if component.values and not known.values:
+                found[_key(component)] = component
+    return list(found.values())
+
+
+def systems(data: Sequence[Dataset], test: Sequence[Dataset]) -> list[System]:
+    """The data by their sets of components.
+
+    Pure data join each system that has their compound. A test set joins those that contain it,
+    or else unites those that it contains, as a ternary does its pairs.
+    """
+    keys = lambda dataset: frozenset(map(_key, dataset.components))
+    mixed = [keys(one) for one in data if len(one.components) > 1]
+    alone = [keys(one) for one in data if not any(keys(one) <= group for group in mixed)]
+    found = {group: System([], []) for group in [*mixed, *alone]}
+    for place, one in enumerate(data):
+        for group, system in found.items():
+            if keys(one) == group or (len(one.components) == 1 and keys(one) < group):
+                system.data.append(place)
+    for place, one in enumerate(test):
+        own = keys(one)
+        if not any(own <= group for group in found):
+            parts = [found.pop(group) for group in list(found) if group < own]
+            if not parts:
+                raise InputError(
+                    f"The test set {one.name} is of components that no fitted data are of "
+                    f"({' + '.join(map(str, one.components))}). Give data to fit for them too."
+                )
+            found[own] = System(*(sorted({at for p in side for at in p}) for side in zip(*parts)))
+        for group in [own] if own in found else [group for group in found if own < group]:
+            found[group].test.append(place)
+    return list(found.values())

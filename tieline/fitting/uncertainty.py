@@ -1,0 +1,67 @@
+"""The covariance of fitted parameters, and intervals from it."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tieline.errors import InputError
+from tieline.fitting.losses import Loss
+
+_FEWEST_DEGREES = 3
+
+
+class Band(NamedTuple):
+    """A prediction, the ends of its confidence interval, and its standard error."""
+
+    value: Any
+    low: Any
+    high: Any
+    standard_error: Any
+
+
+def covariance(
+    r: np.ndarray, J: np.ndarray, scale: np.ndarray, group: np.ndarray, loss: Loss
+) -> tuple[np.ndarray, float]:
+    """The covariance (NaN if nothing is left to estimate it from), and its degrees of freedom.
+
+    It is the sandwich H⁻¹ (Jᵀ S J) H⁻¹, where S holds one variance for each `group`, since
+    pressures and compositions scatter differently. With one group and squares, that is s² (JᵀJ)⁻¹.
+    """
+    # A pure component's Δy is zero by construction, and tells nothing of the scatter.
+    telling = (np.abs(r) > 1e-14) | (np.abs(J * scale) > 1e-14).any(1)
+    r, J, size = r[telling], J[telling] * scale, len(scale)
+    if len(r) <= size or not size:
+        return np.full((size, size), np.nan), 0.0
+    group = np.unique(group[telling], return_inverse=True)[1]
+    stiffness = np.maximum(np.bincount(group, loss.stiffness(r)) / np.bincount(group), 0.1)[group]
+    U, singular, axes = np.linalg.svd(J * np.sqrt(stiffness)[:, None], full_matrices=False)
+    squares = np.bincount(group, (loss.weight(r) * r) ** 2)
+    degrees = np.bincount(group, 1 - (U**2).sum(1))
+    pooled = degrees < _FEWEST_DEGREES
+    squares, degrees = (np.where(pooled, one.sum(), one) for one in (squares, degrees))
+    # The floor keeps a direction that the data do not see finite: merely vast.
+    root = axes.T / np.maximum(singular, 1e-6 * singular[0] + 1e-12) * scale[:, None]
+    spread = U * np.sqrt((squares / degrees)[group] / stiffness)[:, None]
+    seen = singular > 1e-6 * singular[0]
+    meat = np.where(seen & seen[:, None], spread.T @ spread, np.diag((spread**2).sum(0)))
+    # Satterthwaite's rule, with each group's share of the parameters' variance.
+    shares = np.bincount(group, (spread**2).sum(1)) + 1e-100
+    freedom = min(shares.sum() ** 2 / (shares**2 / degrees).sum(), len(r) - size)
+    return root @ meat @ root.T, float(freedom)
+
+
+def quantile(level: float, degrees: float) -> float:
+    """How many standard errors a two-sided interval spans on each side, by Student's t."""
+    from scipy.special import stdtrit
+
+    if not isinstance(level, float) or not 0 < level < 1:
+        raise InputError(f"level={level!r} must lie between 0 and 1, such as 0.95.")
+    return float(stdtrit(degrees, (1 + level) / 2))
+
+
+def band(value: Any, jacobian: Any, covariance: np.ndarray, reach: float) -> Band:
+    """To first order. The last axis of `jacobian` runs over the free entries."""
+    error = np.sqrt(np.maximum(((jacobian @ covariance) * jacobian).sum(-1), 0.0))
+    return Band(value, value - reach * error, value + reach * error, error)
