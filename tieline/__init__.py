@@ -36,6 +36,7 @@ _PUBLIC = {
     "solvers.properties": "excess_enthalpy properties",
     "solvers.flash": "flash",
     "solvers.saturation": "bubble_pressure bubble_temperature dew_pressure dew_temperature",
+    "solvers.column.distillation": "batch_distillation",
     "solvers.diagrams.binary": "binary_diagram",
     "solvers.diagrams.ternary": "ternary_diagram",
     "solvers.diagrams.envelope": "phase_envelope",

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from tieline.compounds.component import Component, as_components
-from tieline.data import validation
+from tieline.data import ends, validation, writing
 from tieline.data.validation import MEASURED
 from tieline.errors import InputError
+from tieline.files import write_atomically
+
+HEAD_SPACE = "head-space"
 
 
 class Dataset:
@@ -102,7 +106,8 @@ class Dataset:
         array([300.])
         """
         kept = {k: u for k, u in self.uncertainty.items() if changes.get(k, u) is not None}
-        return Dataset(**{**vars(self), "kind": None, "uncertainty": kept, **changes})
+        own = {key: getattr(self, key) for key in ("components", "name", "source", "notes", "method")}
+        return Dataset(**{**own, **self._measured, "uncertainty": kept, **changes})
 
     def select(self, rows: Any) -> Dataset:
         """The rows that a mask, a slice or a list of positions picks.
@@ -119,6 +124,37 @@ class Dataset:
             **{key: values[picked] for key, values in self._measured.items()},
             uncertainty={key: values[picked] for key, values in self.uncertainty.items()},
         )
+
+    def with_own_vapor_pressures(self) -> Dataset:
+        """A copy whose components carry the vapour pressures of the data's own pure ends.
+
+        >>> data = tl.Dataset(["ethanol", "water"], T=323.15, x=[0, 1], P=[12400, 29500])
+        >>> water = data.with_own_vapor_pressures().components[1]
+        >>> round(float(water.values["vapor_pressure"](323.15)))
+        12400
+        """
+        return ends.with_own_vapor_pressures([self])[0]
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the plain form, a CSV file in SI that `tl.read_data` reads back.
+
+        >>> import tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     tl.Dataset(["ethanol", "water"], T=323.15, x=0.1, y=0.45).save(f"{folder}/a.csv")
+        """
+        if os.fspath(path).lower().endswith((".xlsx", ".xls", ".xml", ".json")):
+            raise InputError(f"The plain form is CSV, so {os.fspath(path)} should end in .csv.")
+        write_atomically(path, writing.plain_form(self))
+
+    def to_frame(self) -> Any:
+        """A pandas frame with the columns of the plain form.
+
+        >>> list(tl.Dataset(["ethanol", "water"], T=323.15, x=0.1, y=0.45).to_frame())
+        ['T [K]', 'x1', 'y1']
+        """
+        import pandas
+
+        return pandas.DataFrame(writing.columns(self))
 
     def to_dict(self) -> dict[str, Any]:
         """What `tieline read --json` prints of this set: SI, with None for a gap.

@@ -1,37 +1,106 @@
-"""From a file to data sets."""
+"""From a file or a frame to data sets."""
 
-import os
-import re
+import math
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from tieline.compounds.component import Component
+from tieline import units
+from tieline.compounds.component import Component, as_components, why_unknown
+from tieline.data import assembling, ends, naming, plausibility
 from tieline.data.dataset import Dataset
-from tieline.errors import InputError
+from tieline.data.sources import Source
+from tieline.data.tables import Remarks
+from tieline.errors import InputError, warn
 
 
 def read_data(
-    path: str | os.PathLike[str],
+    path: Any,
     *,
     components: Sequence[str | Component] | None = None,
-    T: float | None = None,
-    P: float | None = None,
+    T: float | str | None = None,
+    P: float | str | None = None,
+    columns: str | Sequence[str] | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    own_vapor_pressures: bool = False,
 ) -> list[Dataset]:
-    """The data sets in a file of the plain form. `T` [K] and `P` [Pa] fill gaps."""
+    """The data sets in a CSV, TSV, aligned text, xlsx or ThermoML file, or in a pandas frame.
+
+    `components`, `T` [K] and `P` [Pa] fill in what the file leaves out; text such as "50 C" also
+    serves. Of a file with several systems, `components` picks one. `columns` names the columns by
+    position, as in "x1,y1,-,P [mmHg]", where - skips one. `sheet` picks one of a workbook's, and
+    `encoding` overrides the one inferred. `own_vapor_pressures` gives the components the vapour
+    pressures of the data's pure ends.
+
+    What is ambiguous raises `InputError`. Each set's `notes` list what was not used, and data
+    that the compounds' vapour pressures speak against bring a warning.
+
+    >>> import pandas
+    >>> table = pandas.DataFrame({"t/°C": [50, 50], "x1 [mol%]": [10, 50], "y1": [0.45, 0.67]})
+    >>> tl.read_data(table, components=["ethanol", "water"])
+    [<Dataset vle: ethanol + water; 2 rows of T, x, y>]
+    """
+    found = datasets_in(path, components, T, P, columns, sheet, encoding, own_vapor_pressures)
+    return ends.with_own_vapor_pressures(found) if own_vapor_pressures else found
+
+
+def datasets_in(
+    path: Any,
+    components: Sequence[str | Component] | None,
+    T: float | str | None,
+    P: float | str | None,
+    columns: str | Sequence[str] | None,
+    sheet: str | None,
+    encoding: str | None,
+    own_ends: bool,
+) -> list[Dataset]:
+    """As `read_data`; with `own_ends`, the caller is to take the vapour pressures from them."""
+    given = assembling.Given(
+        () if components is None else as_components(components),
+        positive(T, "K", "T"),
+        positive(P, "Pa", "P"),
+    )
+    source = Source(path)
+    if source.is_xml:
+        from tieline.data import thermoml
+
+        remarks = Remarks()
+        unused = [name for name, one in zip(("T", "P", "columns"), (T, P, columns)) if one]
+        remarks.warnings += [f"Not used: {name}, since ThermoML states its own." for name in unused]
+        parts = [(thermoml.datasets_of(source.raw, source.name, given.components, remarks), remarks)]
+    else:
+        sheets = source.tables(assembling.WANTED, columns, sheet, encoding)
+        parts = [(assembling.datasets_of(tables, given, said), said) for tables, said in sheets]
+    found = []
+    for datasets, remarks in parts:
+        for data in datasets:
+            naming.check_members(data.components, data.name)
+        for message in dict.fromkeys(remarks.warnings):
+            warn(f"{source.name if source.is_xml else datasets[0].name}: {message}")
+        # What concerns a whole file or sheet is told once, with its first set.
+        notes = [*dict.fromkeys([*datasets[0].notes, *remarks.warnings, *remarks.notes])]
+        found += [datasets[0].replace(notes=notes), *datasets[1:]]
+    for one in dict.fromkeys(one for data in found for one in data.components):
+        if one.lookup and not one.values and why_unknown(one):
+            warn(f"{source.name}: {why_unknown(one)} Only a model that needs them will fail.")
+    return [_with_doubts(data, own_ends) for data in found]
+
+
+def _with_doubts(data: Dataset, own_ends: bool) -> Dataset:
+    doubts = plausibility.doubts(data, own_ends=own_ends)
+    for doubt in doubts:
+        warn(f"{data.name}: {doubt}")
+    return data.replace(notes=[*data.notes, *doubts]) if doubts else data
+
+
+def positive(value: Any, unit: str, name: str) -> float | None:
+    """An argument that is a number in `unit`, or text with a unit of its own, or None."""
+    if value is None:
+        return None
     try:
-        lines = Path(path).read_text("utf-8").splitlines()
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
-    stated = dict(line[2:].split(": ", 1) for line in lines if line.startswith("# "))
-    header, *rows = (line.split(",") for line in lines if line and not line.startswith("#"))
-    table = np.array([[float(cell or "nan") for cell in row] for row in rows])
-    given: dict[str, Any] = {"T": T, "P": P}
-    patterns = {"x": r"x\d(_I)?", "x2": r"x\d_II", "y": r"y\d", "T": r"T \[K\]", "P": r"P \[Pa\]"}
-    for name, pattern in {**patterns, "excess_enthalpy": r"HE \[J/mol\]"}.items():
-        if found := [at for at, title in enumerate(header) if re.fullmatch(pattern, title)]:
-            given[name] = table[:, found] if name in ("x", "x2", "y") else table[:, found[0]]
-    names = components or re.split("; |, ", stated["components"])
-    return [Dataset(names, **given, name=Path(path).name, source=stated.get("citation", ""))]
+        number = units.quantity(value, unit, name) if isinstance(value, str) else float(value)
+    except TypeError:
+        number = math.nan
+    if not 0 < number < math.inf:
+        raise InputError(f"{name} must be one positive number in {unit}, but is {value!r}.")
+    return number

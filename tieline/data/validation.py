@@ -21,6 +21,8 @@ MEASURED = {
 """Each quantity of a data set, and its unit."""
 FRACTIONS = ("x", "y", "x2")
 BY_COMPONENT = (*FRACTIONS, "gamma_infinity")
+UNCOMPRESSED = 1e6
+"""The pressure [Pa] up to which a liquid's density is taken as that at saturation."""
 # Up to this much, a sum that misses one is the rounding of printed figures.
 _ROUNDING = 0.0051
 _EXCLUSIVE = {
@@ -39,7 +41,8 @@ def _in_arrays(name: str, row: int) -> str:
     return f"{name}[{row}]"
 
 
-def _floats(name: str, value: Any) -> np.ndarray:
+def floats(name: str, value: Any) -> np.ndarray:
+    """A copy of an argument as an array."""
     try:
         if np.iscomplexobj(value):
             raise TypeError
@@ -50,7 +53,7 @@ def _floats(name: str, value: Any) -> np.ndarray:
 
 def arrays(given: Mapping[str, Any], count: int, place: Place = _in_arrays) -> dict[str, Any]:
     """Read-only arrays of one length, for `count` components. A column of gaps is dropped."""
-    found = {name: _shaped(name, _floats(name, value), count) for name, value in given.items()}
+    found = {name: _shaped(name, floats(name, value), count) for name, value in given.items()}
     lengths = {name: len(values) for name, values in found.items()}
     if len(set(lengths.values()) - {1}) > 1:
         listed = ", ".join(f"{name} has {length}" for name, length in lengths.items())
@@ -152,7 +155,7 @@ def uncertainties(given: Mapping[str, Any], measured: Mapping[str, Any]) -> dict
     for name, value in given.items():
         if name not in measured:
             raise InputError(f"uncertainty names {name!r}, but the data are {', '.join(measured)}.")
-        values, shape = _floats(f"The uncertainty of {name}", value), measured[name].shape
+        values, shape = floats(f"The uncertainty of {name}", value), measured[name].shape
         if len(shape) == 2 and values.shape == shape[:1]:
             values = values[:, None]
         if (values < 0).any() or np.isinf(values).any():
