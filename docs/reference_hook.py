@@ -92,7 +92,9 @@ def _options():
 def _flags(action):
     value = "" if action.nargs == 0 else action.metavar or action.dest.upper()
     value = " ".join(value) if isinstance(value, tuple) else value
-    return f"{', '.join(action.option_strings)} {value}{'...' * (action.nargs in ('+', '*'))}".strip()
+    return (
+        f"{', '.join(action.option_strings)} {value}{'...' * (action.nargs in ('+', '*'))}".strip()
+    )
 
 
 def _cell(action):

@@ -54,6 +54,16 @@ def imported(arguments: argparse.Namespace) -> Imported:
     return arguments.imported
 
 
+def whole_models(arguments: argparse.Namespace) -> list[Model]:
+    """The files' models, and one around each part that none of those holds."""
+    from tieline.mixtures.audit import _completed
+
+    own = imported(arguments)
+    used = {part for model in own.models.values() for part in model.parts}
+    lone = [part for part in own.declarations if part not in used and part.kind != "correlation"]
+    return [*own.models.values(), *(_completed([part]) for part in lone)]
+
+
 def _run(path: Path) -> dict[str, Any]:
     if not path.is_file():
         raise InputError(f"--import {path}: no such file. Name a Python file of declarations.")

@@ -15,10 +15,17 @@ if TYPE_CHECKING:
     from tieline.models.model import Model
 
 
+class _Once(argparse.Action):
+    def __call__(self, parser: Any, namespace: Any, value: Any, flag: Any = None) -> None:
+        if getattr(namespace, self.dest) is not None:
+            parser.error("This command takes one model; `tieline compare` takes several")
+        setattr(namespace, self.dest, value)
+
+
 def add_model_options(parser: argparse.ArgumentParser, *, several: bool = False) -> None:
     """Add -m (to be repeated, if `several`), and the options of `add_value_options`."""
     parser.add_argument(
-        "-m", "--model", action="append" if several else "store",
+        "-m", "--model", action="append" if several else _Once,
         help="parts joined by +, such as NRTL or PR+twu" + "; repeat for each model" * several,
     )  # fmt: skip
     add_value_options(parser)

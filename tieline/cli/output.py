@@ -17,10 +17,13 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from tieline.report.tables import Table
+
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _IN_ASCII = {
     **dict(zip("−–—×·’‘“”", "---x*''''")),
     **{"±": "+/-", "°": "deg", "≤": "<=", "≥": ">=", "≈": "~", "→": "->", "∞": "inf"},
+    **{"∑": "sum", "ϵ": "epsilon", "ϕ": "phi"},
 }
 _NUMERIC = re.compile(r"[-+<>]?\s?[\d.].*|-?inf|-|")
 
@@ -69,11 +72,11 @@ def number(value: Any, style: str = ".6g") -> str:
     return "-" if value is None or math.isnan(value) else format(value, style)
 
 
-def paragraph(text: str, *, bullet: str = "") -> str:
-    """Prose, wrapped to the terminal."""
+def paragraph(text: str, *, bullet: str = "", hang: int = 0) -> str:
+    """Prose, wrapped to the terminal. Later lines are indented by `hang` more than the first."""
     width = min(shutil.get_terminal_size((100, 24)).columns, 100)
     return textwrap.fill(
-        text, max(width, 40), initial_indent=bullet, subsequent_indent=" " * len(bullet),
+        text, max(width, 40), initial_indent=bullet, subsequent_indent=" " * (len(bullet) + hang),
         break_long_words=False, break_on_hyphens=False,
     )  # fmt: skip
 
@@ -102,6 +105,11 @@ def table(header: Sequence[str], rows: Iterable[Sequence[Any]], *, title: str = 
         ]
         lines += ["  ".join(padded).rstrip(), *(" " * indent + line for line in more)]
     return "\n".join(lines)
+
+
+def tabulated(content: Table) -> str:
+    """One of the report's tables; nothing, if it has no rows."""
+    return table(content.header, content.shown(), title=content.title) if content.rows else ""
 
 
 @contextlib.contextmanager

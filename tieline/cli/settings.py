@@ -15,6 +15,7 @@ from tieline.errors import InputError
 
 if TYPE_CHECKING:
     from tieline.compounds.component import Component
+    from tieline.fitting.result import Fit
     from tieline.models.model import Model
 
 _ASSIGNMENT = re.compile(r"\s*([^\s=\[\]]+)\s*(?:\[(.+?)\])?\s*=\s*(\S.*)", re.DOTALL)
@@ -40,11 +41,49 @@ def _split(assignment: str, model: Model) -> tuple[str, str | None, str]:
     return name, subscript, value
 
 
-def applies(assignment: str, model: Model) -> bool:
+def _applies(assignment: str, model: Model) -> bool:
     """Whether the model has the parameter that this sets, even if not by that name alone."""
     name = _split(assignment, model)[0]
-    bare = {parameter.name for parameter in model.parameters.by_key.values()}
-    return name in model.parameters or name in bare or name in _OF_COMPONENT
+    return bool(model.parameters._matches(name)) or name in _OF_COMPONENT
+
+
+def is_fitted(assignment: str, fit: Fit) -> bool:
+    """Whether the fit went on to change what this sets."""
+    name, subscript, _ = _split(assignment, fit.model)
+    for key, at in fit._free.entries:
+        if key in fit.model.parameters._matches(name):
+            kind = fit.model.parameters[key].kind
+            if not subscript or _entry(subscript, kind, fit.mixture.components) in (at, *at[:1]):
+                return True
+    return False
+
+
+def entry_name(name: str, models: Sequence[Model]) -> str:
+    """A name of --free or --fixed as the library takes it, which counts from 0."""
+    splits = (_split(f"{name}=0", model) for model in models)
+    bare, subscript = next((one[:2] for one in splits if one[1]), (name.strip(), None))
+    if not subscript:
+        return bare
+    if not re.fullmatch(r"[\d\s,]+", subscript):
+        return f"{bare}[{subscript}]"
+    places = [int(word) - 1 for word in re.findall(r"\d+", subscript)]
+    if -1 in places:
+        raise InputError(f"{name}: the command counts components from 1, as in {bare}[1,2].")
+    return f"{bare}{places}"
+
+
+def shared_values(
+    assignments: Sequence[str], models: Sequence[Model], components: Sequence[Component]
+) -> dict[str, Any]:
+    """As `values`, but by the names as written, which each apply to every model that has them."""
+    by_name: dict[str, tuple[Model, list[str]]] = {}
+    for assignment in assignments:
+        model = next((one for one in models if _applies(assignment, one)), models[0])
+        by_name.setdefault(_split(assignment, model)[0], (model, []))[1].append(assignment)
+    return {
+        name: next(iter(values(own, model, components).values()))
+        for name, (model, own) in by_name.items()
+    }
 
 
 def values(

@@ -15,13 +15,10 @@ def inline(latex: str) -> str:
 
 def display(latex: str) -> str:
     """Formulas on lines of their own. The rows of an `aligned` block line up at their first &."""
-    block = _ALIGNED.fullmatch(latex)
-    rows = _split(block[1], "\\\\") if block else [latex]
-    cells = [_split(row, "&") for row in rows if row.strip()]
     lines = "".join(
         f"<div><span>{_converted(left, 'block')}</span>"
         f"<span>{_converted(' '.join(right), 'block')}</span></div>"
-        for left, *right in cells
+        for left, *right in rows(latex)
     )
     return f'<div class="equations"><div>{lines}</div></div>'
 
@@ -39,6 +36,13 @@ math { font-size: 1.08em; font-family: "Latin Modern Math", "STIX Two Math", "Ca
 """The CSS that `display` needs."""
 
 
+def rows(latex: str) -> list[list[str]]:
+    """The cells of each row of an `aligned` block. Other LaTeX is one cell."""
+    block = _ALIGNED.fullmatch(latex)
+    lines = _split(block[1], "\\\\") if block else [latex]
+    return [_split(line, "&") for line in lines if line.strip()]
+
+
 def _split(latex: str, mark: str) -> list[str]:
     """Split at `mark`, but not inside an environment such as `cases`."""
     pieces, start, depth = [], 0, 0
@@ -50,15 +54,18 @@ def _split(latex: str, mark: str) -> list[str]:
     return [*pieces, latex[start:]]
 
 
-def _converted(latex: str, mode: str) -> str:
+def tree(latex: str, mode: str = "block") -> ElementTree.Element:
+    """The MathML of one formula."""
     from latex2mathml.converter import convert_to_element
 
-    if not latex.strip():
-        return ""
-    # latex2mathml's own serialiser unescapes everything, which would let text become markup.
-    tree = convert_to_element(latex, display=mode)
-    for element in tree.iter():
+    root = convert_to_element(latex if latex.strip() else "{}", display=mode)
+    for element in root.iter():
         element.text = element.text and html.unescape(element.text)
         for name in ("href", "xmlns"):
             element.attrib.pop(name, None)
-    return ElementTree.tostring(tree, encoding="unicode")
+    return root
+
+
+def _converted(latex: str, mode: str) -> str:
+    # latex2mathml's own serialiser unescapes everything, which would let text become markup.
+    return ElementTree.tostring(tree(latex, mode), encoding="unicode")

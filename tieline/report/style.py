@@ -79,7 +79,11 @@ def rendered(ax: Axes, kind: str) -> bytes:
 
 
 def save(ax: Axes, path: str | os.PathLike[str]) -> None:
-    """Write the figure of `ax` atomically, as PNG, SVG or PDF by the name's ending."""
+    """Write the figure of `ax` atomically, as PNG, SVG or PDF by the name's ending.
+
+    >>> data = tl.read_data("examples/data/methanol_water_50C.csv")
+    >>> tl.plot.save(tl.plot.fit(tl.fit("NRTL", data, fixed="alpha")), "fit.png")
+    """
     kind = Path(path).suffix.lower().lstrip(".")
     if kind not in ("png", "svg", "pdf"):
         raise InputError(f"Cannot write a plot as {os.fspath(path)}: end it in .png, .svg or .pdf.")

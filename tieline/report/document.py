@@ -1,0 +1,178 @@
+"""The HTML report of a comparison: what it says, and in which order."""
+
+from __future__ import annotations
+
+import itertools
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from typing import TYPE_CHECKING, Any
+
+from tieline import __version__
+from tieline.errors import InputError, SolverError, TielineWarning
+from tieline.fitting.consistency import check_consistency
+from tieline.report import fits as plots
+from tieline.report import markup, rankings, style, summaries
+from tieline.report.markup import Markup, bullets, table, tag
+from tieline.report.panels import Panel, condition, panels
+from tieline.report.tables import Table
+
+if TYPE_CHECKING:
+    from tieline.fitting.comparison import Comparison
+    from tieline.fitting.result import Fit
+    from tieline.models.model import Model
+
+
+def html(comparison: Comparison) -> str:
+    """One page that needs no other file, no script and no network."""
+    sections: dict[str, list[str]] = {}
+    with warnings.catch_warnings():
+        # The fits' own warnings are in the report; drawing them would only repeat those.
+        warnings.simplefilter("ignore", TielineWarning)
+        if len(comparison.systems) == 1:
+            sections |= _of_system(comparison)
+        else:
+            sections["Overall ranking"] = _ranking(comparison)
+            for system in comparison.systems:
+                parts = _of_system(system).items()
+                found = [
+                    piece for name, part in parts if part for piece in (tag("h3", name), *part)
+                ]
+                sections[system.name + " " * (system.name in sections)] = found
+    models = {fit.model.name: fit.model for fit in comparison}
+    sections["Equations"] = [piece for model in models.values() for piece in _equations(model)]
+    headings = [name for name in sections if sections[name]]
+    title = f"{next(iter(models)) if len(models) == 1 else 'Models'} fitted to {comparison.name}"
+    links = [tag("a", name, href=f"#s{k}") for k, name in enumerate(headings)]
+    body = [
+        tag("section", tag("h2", name), *sections[name], id=f"s{k}")
+        for k, name in enumerate(headings)
+    ]
+    return markup.page(
+        title,
+        tag("header", tag("h1", title), tag("nav", *links)),
+        tag("main", *body),
+        tag("footer", f"Written by tieline {__version__}. Units are SI unless stated."),
+    )
+
+
+def _of_system(system: Comparison) -> dict[str, list[str]]:
+    if not system.fits:
+        return {"Ranking": [bullets(rankings.omissions(system), "warnings")], "Data": _data(system)}
+    leaders, mixtures = system.fits[: plots.LEADERS], [fit.mixture for fit in system.fits]
+    shown = [(one, "") for one in panels(system.data, xy=None)]
+    shown += [(one, " These data were not fitted.") for one in panels(system.test, xy=None)]
+    curves = [_figure(_caption(p) + use, plots.draw_curves, leaders, p) for p, use in shown]
+    residuals = [
+        _figure(f"Calculated less measured, {_where(p)}.{use}", plots.draw_residuals, leaders, p)
+        for p, use in shown
+    ]
+    about = (
+        f"Points are measurements, and lines are models. The band is the 95 % confidence interval "
+        f"of {leaders[0].model.name}, from the uncertainty of its parameters. Vapour–liquid lines "
+        "assume one liquid; the ranking's warnings say where a model would split it."
+    )
+    return {
+        "Ranking": _ranking(system),
+        "Phase diagrams": [tag("p", about, class_="quiet"), tag("div", *curves, class_="figures")],
+        "Residuals": [tag("div", *residuals, class_="figures")],
+        "Objective surface": _surfaces(system.fits),
+        "Parameters": _parameters(system.fits),
+        "Data": _data(system),
+        "Consistency": list(_consistency(system)),
+        "Sources of constants": [
+            table(summaries.compounds(mixtures[0].components)),
+            table(summaries.constants(mixtures), downloads="constants"),
+            table(summaries.correlations(mixtures), downloads="correlations"),
+        ],
+    }
+
+
+def _ranking(comparison: Comparison) -> list[str]:
+    ranked = rankings.ranking(comparison)
+    lead = [f"{comparison.best.model.name} ranks first."] * (len(ranked.rows) > 1)
+    verdict = " ".join([*lead, *comparison.notes])
+    return [
+        tag("p", verdict, class_="verdict") if verdict else "",
+        table(ranked, downloads="ranking"),
+        tag("p", rankings.key(ranked), class_="quiet"),
+        bullets(rankings.omissions(comparison)),
+        bullets(rankings.cautions(comparison), "warnings"),
+    ]
+
+
+def _where(panel: Panel) -> str:
+    if panel.against == "x":
+        return "at " + ", ".join(dict.fromkeys(map(condition, panel.sets)))
+    return "for " + ", ".join(one.name for one in panel.sets)
+
+
+def _caption(panel: Panel) -> str:
+    kind = summaries.KINDS[panel.sets[0].kind].capitalize()
+    how = ", calculated against measured," * (panel.against == "itself")
+    return f"{kind} data{how} {_where(panel)}."
+
+
+def _figure(caption: str, draw: Callable[..., Any], *arguments: Any) -> Markup:
+    """A plot that cannot be drawn says why, and costs the reader nothing else."""
+    ax = style.axes(managed=False)
+    try:
+        draw(ax, *arguments)
+    except (InputError, SolverError) as error:
+        return bullets([f"{caption} Not drawn: {error}"], "warnings")
+    return markup.figure(ax, caption)
+
+
+def _surfaces(fits: Sequence[Fit]) -> list[str]:
+    """Two parameters show the whole surface. Failing that, the best fit shows a slice."""
+    chosen = [fit for fit in fits if len(fit.free) == 2] or [f for f in fits if len(f.free) > 2]
+    if not chosen:
+        return []
+    fit = chosen[0]
+    whole = "" if len(fit.free) == 2 else ", with its other parameters as fitted"
+    caption = f"{fit.model.name} over its search range{whole}. The star is the fit."
+    figure = _figure(caption, lambda ax: plots.objective_surface(fit, ax=ax))
+    return [tag("div", figure, class_="figures")]
+
+
+def _parameters(fits: Sequence[Fit]) -> list[str]:
+    conventions = summaries.conventions(fits)
+    about = (
+        "Aspen's a + b/T is NRTL's τ, but the logarithm of Wilson's Λ and of UNIQUAC's τ; its c "
+        "is NRTL's α. DECHEMA's A is an energy. Carry these over together with the vapour "
+        "pressures, the vapour model and the sizes that are listed among the constants."
+    )
+    return [
+        table(summaries.parameters(fits), downloads="parameters"),
+        table(summaries.correlation(fits[0])) if len(fits[0].free) > 1 else "",
+        table(conventions, downloads="conventions"),
+        tag("p", about, class_="quiet") if conventions.rows else "",
+    ]
+
+
+def _data(system: Comparison) -> list[str]:
+    sets = [*system.data, *system.test]
+    notes = [f"{one.name}: {note}" for one in sets for note in (one.source, *one.notes) if note]
+    return [table(summaries.datasets(system.data, system.test)), bullets(dict.fromkeys(notes))]
+
+
+def _consistency(system: Comparison) -> Iterator[str]:
+    sources = {}
+    for dataset in (one for one in (*system.data, *system.test) if one.kind == "vle"):
+        try:
+            found = check_consistency(dataset)
+        except (InputError, SolverError) as error:
+            yield bullets([f"{dataset.name} was not tested: {error}"])
+            continue
+        for label, outcomes in itertools.groupby(found.tests, lambda one: one.data):
+            rows = [[o.test, o.verdict, o.figure, o.value, o.threshold, o.detail] for o in outcomes]
+            header = ["test", "verdict", "figure", "value", "limit", "detail"]
+            yield table(Table(label, header, rows, {"value": ".3g"}))
+        yield bullets(found.warnings, "warnings")
+        sources |= {one.test: one.source for one in found.tests}
+    if sources:
+        yield bullets(f"{test}: {source}" for test, source in sources.items())
+
+
+def _equations(model: Model) -> list[str]:
+    citations = [f"{part}: {source}" for part, source in summaries.parts(model).rows if source]
+    return [tag("h3", model.name), markup.equations(model.latex()), bullets(citations)]

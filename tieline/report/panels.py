@@ -1,0 +1,94 @@
+"""Which plots show some datasets, and which sets can share one."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from tieline.data.dataset import Dataset
+from tieline.fitting.deviations import is_isobaric
+from tieline.fitting.terms import fitted, has
+from tieline.report import style, summaries
+
+# Rows this close, in ln T or ln P, lie on one isotherm or isobar.
+_SAME = {"T": 0.002, "P": 0.02}
+_MOST_LINES = 10
+
+
+class Panel(NamedTuple):
+    """`quantity`, by a dataset's name for it, against composition ("x") or temperature ("T").
+
+    Where no curve passes through all the rows, it is calculated against measured ("itself").
+    """
+
+    quantity: str
+    against: str
+    sets: list[Dataset]
+
+
+def panels(data: Sequence[Dataset], *, xy: bool | None = False) -> list[Panel]:
+    """With `xy`, binary VLE as y against x; with None, as that and as P or T."""
+    found: dict[tuple[object, ...], Panel] = {}
+    for whole in data:
+        lines = _lines(whole)
+        for dataset in lines or [whole]:
+            for quantity in _quantities(dataset, xy):
+                on_x = dataset.kind in ("vle", "excess_enthalpy")
+                against = "itself" if not lines else "x" if on_x else "T"
+                names = tuple(one.cas or one.name for one in dataset.components)
+                key = (quantity, against, names)
+                found.setdefault(key, Panel(quantity, against, [])).sets.append(dataset)
+    return list(found.values())
+
+
+def _quantities(dataset: Dataset, xy: bool | None) -> Iterator[str]:
+    measured = lambda name: has(dataset, name).any()
+    if dataset.kind == "lle":
+        yield "x"
+    elif dataset.kind != "vle":
+        yield from filter(measured, fitted(dataset, None))
+    else:
+        both = measured("T") and measured("P")
+        if both and not xy:
+            yield "T" if is_isobaric(dataset) else "P"
+        if xy or not both or (xy is None and measured("y")):
+            yield "y"
+
+
+def held(dataset: Dataset) -> str:
+    """Which of T and P is the same along a set of compositions."""
+    return "P" if dataset.kind == "vle" and is_isobaric(dataset) else "T"
+
+
+def condition(dataset: Dataset) -> str:
+    """That T or P, in words."""
+    name = held(dataset)
+    if not has(dataset, name).any():
+        return dataset.name
+    value = np.nanmedian(getattr(dataset, name))
+    size, unit = style.pressure_unit(value) if name == "P" else (1.0, "K")
+    return summaries.span([value], unit, size)
+
+
+def _lines(dataset: Dataset) -> list[Dataset]:
+    """The set as pieces that each lie along one curve; none if it does not fall into such."""
+    if len(dataset.components) > 2 or not (has(dataset, "T") | has(dataset, "P")).any():
+        return []
+    if dataset.kind not in ("vle", "excess_enthalpy"):
+        return [dataset] if has(dataset, "T").any() else []
+    options = [_groups(dataset, name) for name in ("TP" if dataset.kind == "vle" else "T")]
+    groups = min(filter(None, options), key=len, default=[])
+    if len(groups) == 1:
+        return [dataset]
+    few = len(groups) <= min(_MOST_LINES, len(dataset) / 3)
+    return [dataset.select(rows) for rows in groups] if few else []
+
+
+def _groups(dataset: Dataset, name: str) -> list[list[int]]:
+    groups: list[list[int]] = []
+    values = getattr(dataset, name)
+    for row in sorted(np.flatnonzero(has(dataset, name)), key=lambda row: values[row]):
+        if not groups or np.log(values[row] / values[groups[-1][0]]) > _SAME[name]:
+            groups.append([])
+        groups[-1].append(row)
+    return groups
