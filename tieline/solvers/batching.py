@@ -88,9 +88,14 @@ def _in_turn(one: Callable[[Any, Any], Any], vector: Any, table: Any, width: int
         count = (table[-1, 0] + vector[-1]).astype(int)
         return jax.lax.fori_loop(0, count, fill, jnp.zeros((len(table) - 1, width)))
 
-    if _needs_runtime(states.trace(vector, table).jaxpr.jaxpr, set()):
-        return states(vector, table)
-    return set_xla_metadata(states(vector, table), xla_cpu_small_call="true", inlineable="false")
+    return natively(states, vector, table)
+
+
+def natively(jitted: Any, *arrays: Any) -> jax.Array:
+    """`jitted(*arrays)`, which must use them all, as one native function if XLA can make it one."""
+    if not _on_cpu() or _needs_runtime(jitted.trace(*arrays).jaxpr.jaxpr, set()):
+        return jitted(*arrays)
+    return set_xla_metadata(jitted(*arrays), xla_cpu_small_call="true", inlineable="false")
 
 
 def _needs_runtime(jaxpr: Any, seen: set[int]) -> bool:

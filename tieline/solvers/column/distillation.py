@@ -1,0 +1,103 @@
+"""Batch distillation in a column of equilibrium stages."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import jax.numpy as jnp
+import numpy as np
+
+from tieline.errors import InputError
+from tieline.mixtures import curves
+from tieline.mixtures.fluid import Fluid, fluid
+from tieline.mixtures.mixture import Mixture
+from tieline.mixtures.values import is_traced
+from tieline.solvers.column import gradients, ideal_gas, recipe, running, summary, verdict
+from tieline.solvers.column.passes import MARKS, Integrator
+from tieline.solvers.column.results import BatchRun, Cut, Startup
+from tieline.solvers.column.running import Case
+from tieline.solvers.request import Request, prepared
+
+
+def batch_distillation(
+    mixture: Mixture,
+    *,
+    charge: Any,
+    P: Any,
+    stages: int,
+    steps: Sequence[Mapping[str, Any]] | Mapping[str, Any],
+    tray_holdup: Any = 0.0,
+    condenser_holdup: Any = 0.0,
+    startup: bool = True,
+    tolerance: float = 1e-6,
+    progress: Callable[[int, int, str], None] | None = None,
+) -> BatchRun:
+    """Distil a `charge` (the moles of each component) at P [Pa], in a column with a total condenser.
+
+    `stages` counts the condenser and the still. Hold-ups [mol] come out of the charge. With
+    `startup` the column first settles at total reflux. Each step is a mapping of
+
+    - `reflux_ratio`, or `purity`, a mole fraction of the distillate that the reflux is to hold;
+    - `distillate_rate`, or `boilup`, the vapour that reaches the condenser [mol/s];
+    - `until`, a mapping of which the first to be met ends the step: `time` [s] or `collected`
+      [mol] since it began, `remaining` [mol] in the still, `top_temperature` or
+      `still_temperature` [K], `purity_above`, `purity_below`, `cut_purity_below`,
+      `still_purity_above` or `still_purity_below`;
+    - `component`, one or a list, which the purities count; and `receiver`, the name of its cut.
+
+    A dry still, a purity out of reach or a second liquid ends the run with a warning: `.ok` is
+    then false, and `.reason` says why. Results have first derivatives in the mixture and in every
+    number given. `tolerance` bounds one integration step's error in a mole fraction, and
+    `progress` is called with (steps done, steps in all, name).
+
+    >>> mix = tl.mixture("PR", ["benzene", "toluene"])
+    >>> step = {"reflux_ratio": 4, "boilup": 0.01, "until": {"collected": 4.0}}
+    >>> run = tl.batch_distillation(mix, charge=[5.0, 5.0], P=101325.0, stages=8, steps=[step])
+    >>> run.cuts[0].component, round(float(run.time[-1]))
+    ('benzene', 2000)
+    """
+    count = Request(mixture).count
+    if not isinstance(tolerance, float) or not 1e-10 <= tolerance <= 1e-3:
+        raise InputError(f"tolerance must be from 1e-10 to 1e-3, not {tolerance!r}.")
+    holdups = {"tray_holdup": tray_holdup, "condenser_holdup": condenser_holdup}
+    numbers = recipe.column(count, charge, stages, P=P, **holdups)
+    fixed, numbers["steps"] = recipe.steps(steps, mixture.components)
+    if not is_traced(numbers):
+        recipe.check(stages, numbers)
+    made = fluid(mixture) if is_traced(mixture) else prepared(mixture).tree  # type: ignore[union-attr]
+    numbers["p"] = made.p
+    tables = {**made.tables, "enthalpy": ideal_gas.table(mixture.components)}
+    names = tuple(component.name for component in mixture.components)
+    integrator = Integrator(Fluid({}, tables, made.form), tolerance)
+    case = Case(names, Fluid({}, made.tables, made.form), integrator, int(stages), fixed, startup)
+    if is_traced(numbers):
+        return _result(jnp, case, numbers, *gradients.figures(case, numbers), "")
+    legs = running.run(case, numbers, progress or (lambda *_: None))
+    figures = summary.figures(case, numbers, list(map(running.paths, legs)))
+    reason = verdict.reason(case, numbers, legs, figures["time"])
+    drawn = np.append(True, np.repeat([leg.marks[-1] > 0 for leg in legs[2:]], MARKS - 1))
+    figures.update({k: v[drawn] for k, v in figures.items() if isinstance(v, np.ndarray)})
+    roles = ["heat_capacity", *["vapor_pressure", "henry"] * made.form.excess]
+    curves.warn_outside(mixture, roles, figures["T"], figures["liquid"] - 1e-4)
+    return _result(np, case, numbers, figures, verdict.status(legs), reason)
+
+
+def _result(
+    xp: Any, case: Case, numbers: dict[str, Any], figures: dict[str, Any], status: Any, reason: str
+) -> BatchRun:
+    def share(part: Any, whole: Any) -> Any:
+        return xp.where(whole > 0, part / xp.where(whole > 0, whole, 1.0), np.nan)[()]
+
+    cuts, charge = [], numbers["charge"]
+    for name, cut in zip(dict.fromkeys(step.receiver for step in case.steps), figures["cuts"]):
+        amounts = cut["amounts"]
+        keys = [step.key for step in case.steps if step.receiver == name and step.key.any()]
+        key = keys[-1] if keys else xp.arange(len(charge)) == xp.argmax(amounts)
+        named = [] if is_traced(key) else np.array(case.names)[np.asarray(key) > 0]
+        amount, wanted = amounts.sum(), xp.sum(key * amounts)
+        shares = (
+            *(share(wanted, whole) for whole in (amount, xp.sum(key * charge))),
+            *(share(amounts, whole) for whole in (amount, charge)),
+        )
+        cuts.append(Cut(name, " + ".join(named), cut["start"], cut["end"], amount, *shares))
+    figures = {**figures, "cuts": tuple(cuts), "startup": Startup(**figures["startup"])}
+    return BatchRun(case.names, reason, status, **figures)

@@ -1,0 +1,172 @@
+"""A batch column as differential and algebraic equations (Distefano, AIChE J. 14 (1968) 190).
+
+The state is a matrix. Row 0 is the receiver, row 1 the total condenser and row `stages` the
+still; any rows after it are idle, so that one compilation serves columns of several heights. A
+row holds its amounts, the unknowns of `boundary` with ln T, and the five slots named below. Its
+equations involve only its two neighbours.
+
+The independent variable is not time, but the moles of vapour that have reached the condenser, and
+flows and duties are per such mole. A boil-up or a distillate rate only sets the clock.
+"""
+
+from typing import Any, NamedTuple
+
+import jax.numpy as jnp
+import numpy as np
+from jax import lax
+
+from tieline.mixtures.fluid import Fluid
+from tieline.solvers import boundary, caloric, phases
+from tieline.solvers.column import ideal_gas
+from tieline.solvers.phases import Isotherm, Root
+from tieline.units import R
+
+# ENERGY is what a row holds and HEAT what it has been given. FALLING is the liquid that leaves it
+# downwards. FREE is the vapour that enters an adiabatic row from below, and any other row's duty.
+LN_T, ENERGY, HEAT, FREE, FALLING = range(-5, 0)
+ENERGY_UNIT = 1e4  # J, so that a latent heat is of order one
+HIGHEST_REFLUX = 1000.0
+"""A step at constant purity goes no higher."""
+LEAST_DRAW = 1 / (1 + HIGHEST_REFLUX)
+_BAND = 1e-4
+
+VAPOR, COLLECTED, REMAINING, PURITY, CUT_PURITY, STILL_PURITY, TOP_T, STILL_T, TOP_VAPOR = range(9)
+GAUGES = 9
+
+
+class Setting(NamedTuple):
+    """How the column is run. `draw` is D/V, unless a `purity` above zero is held.
+
+    `key` is 1 for the components that a purity counts, and `kept` is what earlier steps left in
+    the receiver. Unless `boiling`, nothing flows, and each row is brought to its bubble point.
+    """
+
+    stages: Any
+    P: Any
+    tray_holdup: Any
+    condenser_holdup: Any
+    key: Any
+    kept: Any
+    draw: Any = 0.0
+    purity: Any = 0.0
+    boiling: Any = 1.0
+
+
+def width(count: int) -> int:
+    """The length of a row, for `count` components."""
+    return 2 * count + 7
+
+
+def differential(count: int) -> np.ndarray:
+    """Which places of a row have a rate of change. The others have an equation that is zero."""
+    mask = np.arange(width(count)) < count
+    mask[[ENERGY, HEAT]] = True
+    return mask
+
+
+def smooth(count: int) -> np.ndarray:
+    """Which places of a row never jump: all but the flows."""
+    return np.arange(width(count)) < width(count) + FREE
+
+
+def equilibrium(fluid: Fluid, P: Any, unknowns: Any) -> Any:
+    """From a row up to its ln T: the bubble point's residuals, and both phases' enthalpies."""
+    count = fluid.form.count
+    x, inner, T = _fractions(unknowns[:count]), unknowns[count:-1], jnp.exp(unknowns[-1])
+    # A component that is used up may be negative by a rounding error.
+    x = x + lax.stop_gradient(jnp.maximum(-x, 0.0))
+    at, ideal = phases.isotherm(fluid, T), ideal_gas.enthalpies(fluid.tables["enthalpy"], T)
+    enthalpies = [
+        (jnp.sum(z * ideal) + _departure(at, P, z, root)) / ENERGY_UNIT
+        for z, root in zip((x, boundary.incipient(x, inner)), boundary.roots(inner, False))
+    ]
+    return jnp.append(boundary.residual(at, P, x, inner, False), jnp.stack(enthalpies))
+
+
+def _departure(at: Isotherm, P: Any, x: Any, root: Root) -> Any:
+    """As `caloric.departure`, but a function of the volume, which is an unknown here."""
+    fluid = at.fluid
+    if fluid.form.excess and root.liquid:
+        return caloric.departure(fluid, at.T, P, x, root)[0]
+    if at.helmholtz is None:
+        return 0.0
+    slope = fluid.at_volume(fluid.at_composition("helmholtz", at.helmholtz, x), root.V)["d_T"]
+    return P * root.V - R * at.T * (1 + at.T * slope)
+
+
+def _fractions(amounts: Any) -> Any:
+    total = amounts.sum()
+    return amounts / (total + (total == 0))
+
+
+def _vapor(xp: Any, row: Any, count: int) -> Any:
+    return _fractions(row[:count] * xp.exp(row[count : 2 * count]))
+
+
+def _adiabatic(setting: Setting, place: Any) -> Any:
+    return (place > 1) & (place < setting.stages) & (setting.boiling > 0)
+
+
+def _link(setting: Setting, place: Any, rows: Any, found: Any) -> tuple[Any, Any]:
+    """The net downward flow of amounts and energy from row `place` to the next; and the vapour."""
+    count = len(setting.key)
+    rising = jnp.where(_adiabatic(setting, place), rows[0, FREE], (place == 1) * setting.boiling)
+    falling = rows[0, FALLING]
+    upper, lower = (jnp.append(_fractions(rows[k, :count]), found[k, -2]) for k in (0, 1))
+    # The distillate is liquid that flows upwards, from the condenser into the receiver.
+    liquid = jnp.where((falling >= 0) & (place > 0), upper, lower)
+    vapor = jnp.append(_vapor(jnp, rows[1], count), found[1, -1])
+    inside = (place >= 0) & (place < setting.stages)
+    return jnp.where(inside, falling * liquid - rising * vapor, 0.0), rising
+
+
+def balances(setting: Setting, place: Any, rows: Any, found: Any) -> Any:
+    """The rates and residuals of row `place`.
+
+    `rows` are the one above, itself and the one below, and `found` is `equilibrium` of each.
+    """
+    count, own = len(setting.key), rows[1]
+    entering, leaving_vapor = _link(setting, place - 1, rows[:2], found[:2])
+    leaving, entering_vapor = _link(setting, place, rows[1:], found[1:])
+    change, held = entering - leaving, jnp.sum(own[:count])
+    duty = jnp.where(_adiabatic(setting, place) | (place == 0), 0.0, own[FREE])
+    # The terms in a hold-up are zero. They keep rounding errors from piling up in it.
+    overflow = rows[0, FALLING] + entering_vapor - leaving_vapor + held / setting.tray_holdup - 1
+    distillate = 1 - rows[2, FALLING] + jnp.sum(rows[2, :count]) / setting.condenser_holdup - 1
+    reflux = 1 - _draw(setting, 1 - own[FALLING], _vapor(jnp, rows[2], count))
+    falling = jnp.where(place == 0, -distillate, jnp.where(place == 1, reflux, overflow))
+    falling = jnp.where(place < setting.stages, setting.boiling * falling, 0.0)
+    boiling_point = jnp.where(place == 0, own[count:ENERGY], found[1, :-2])
+    enthalpy = jnp.where(place == 0, own[FREE], own[ENERGY] - held * found[1, -2])
+    slots = jnp.stack([change[-1] + duty, duty, enthalpy, own[FALLING] - falling])
+    return jnp.concatenate([change[:-1], boiling_point, slots])
+
+
+def band(purity: Any) -> Any:
+    """How far above its set purity the top vapour is when all of it is drawn off."""
+    return _BAND * purity * (1 - purity)
+
+
+def _draw(setting: Setting, draw: Any, y: Any) -> Any:
+    """The D/V that is called for. At constant purity it is that of a very tight controller.
+
+    The controller is D/V = (y − purity)/band, within its limits. It is stated as a fixed point,
+    which Newton's method finds from far outside the band.
+    """
+    purity = jnp.where(setting.purity > 0, setting.purity, 0.5)
+    surplus = (jnp.sum(setting.key * y) - purity) / band(purity)
+    controlled = jnp.clip(draw + _BAND * (surplus - draw), LEAST_DRAW, 1.0)
+    return jnp.where(setting.purity > 0, controlled, setting.draw)
+
+
+def gauges(xp: Any, setting: Setting, vapor: Any, state: Any) -> Any:
+    """What a step can end on, by NumPy or by JAX, in the order of `VAPOR` to `TOP_VAPOR`."""
+    count, still = len(setting.key), state[setting.stages]
+    share = lambda amounts: xp.sum(setting.key * _fractions(amounts[:count]))
+    # An empty receiver has the purity of its first drop.
+    drop = 1e-9 * xp.sum(still[:count]) * _fractions(state[1, :count])
+    cut = setting.kept + state[0, :count] + drop
+    amounts = [vapor, xp.sum(state[0, :count]), xp.sum(still[:count])]
+    temperatures = [xp.exp(state[1, LN_T]), xp.exp(still[LN_T])]
+    purities = [share(state[1]), share(cut), share(still)]
+    return xp.stack([*amounts, *purities, *temperatures, share(_vapor(xp, state[2], count))])

@@ -1,0 +1,159 @@
+"""One pass of diffrax over the column's equations: adaptive, implicit, and ended by an event.
+
+diffrax takes no mass matrix, so the algebraic equations get a vanishing mass, which a stiffly
+accurate method takes in its stride (Hairer and Wanner, Solving Ordinary Differential Equations
+II, ch. VI and VII). Slopes are integrated beside the values, over the same steps.
+"""
+
+from typing import Any, NamedTuple
+
+import diffrax
+import equinox as eqx
+import jax.numpy as jnp
+import numpy as np
+import optimistix as optx
+
+from tieline.solvers.column import equations
+from tieline.solvers.column.equations import ENERGY, FALLING
+from tieline.solvers.column.plan import Outcome, Plan
+from tieline.solvers.column.system import Inputs, System
+
+_NO_MASS = 2.0**-100
+_METHOD = diffrax.Kvaerno5
+_MOST_STEPS, _MOST_ITERATIONS = 20_000, 14
+
+
+class _Iteration(NamedTuple):
+    """The size of the last change and of the one before, as multiples of what is tolerated."""
+
+    size: Any
+    before: Any
+
+
+class _Chord(optx.AbstractRootFinder):
+    """Newton's method for a stage's rates, with the factors that its step was given.
+
+    `weights` turn a change of the rates into a relative change of the state. A slope is
+    measured against its own largest entry, which was `reach` at the start of the step.
+    """
+
+    factors: Any
+    stages: Any
+    mass: Any
+    weights: Any
+    reach: Any
+    atol: Any
+    solve: Any = eqx.field(static=True)
+    rtol: float = eqx.field(static=True, default=0.0)
+    norm: Any = eqx.field(static=True, default=optx.max_norm)
+
+    def init(self, *_: Any, **__: Any) -> _Iteration:
+        return _Iteration(jnp.array(jnp.inf, float), jnp.array(jnp.inf, float))
+
+    def step(self, fn: Any, y: Any, args: Any, options: Any, state: Any, tags: Any) -> Any:
+        residual, aux = fn(y, args)
+        change = self.solve(self.factors, self.stages, residual * self.mass)
+        largest = lambda rates: jnp.max(jnp.abs(rates) * self.weights[None], axis=(1, 2))
+        scales = jnp.append(0.1, 1e-9 + self.reach + largest((y - change)[1:]))
+        size = jnp.max(largest(change) / scales) / self.atol + 0 * jnp.sum(change)  # keeps a NaN
+        return y - change, _Iteration(size, state.size), aux
+
+    def terminate(self, fn: Any, y: Any, args: Any, options: Any, state: Any, tags: Any) -> Any:
+        rate = jnp.where(jnp.isinf(state.before), 0.9, state.size / state.before)
+        solved = (state.size * rate < 1 - rate) | (state.size < 0.1)
+        lost = jnp.isnan(state.size) | ((rate > 1.5) & ~solved)
+        results = optx.RESULTS
+        return solved | lost, results.where(lost, results.nonlinear_divergence, results.successful)
+
+    def postprocess(self, fn: Any, y: Any, aux: Any, *_: Any, **__: Any) -> Any:
+        return y, aux, {}
+
+
+class _Banded(diffrax.AbstractAdaptiveSolver):
+    """diffrax's method, with the column's sparse factors in the place of a dense Jacobian."""
+
+    term_structure = diffrax.AbstractTerm
+    interpolation_cls = staticmethod(_METHOD.interpolation_cls)
+    system: System = eqx.field(static=True)
+    mass: Any
+    weights: Any
+    tolerance: Any
+
+    def order(self, terms: Any) -> int:
+        return _METHOD().order(terms)
+
+    def init(self, terms: Any, t0: Any, t1: Any, y0: Any, args: Any) -> Any:
+        # The flows of a new setting are not known yet. The first, tiny step finds them from rest.
+        return jnp.zeros_like(y0)
+
+    def func(self, terms: Any, t0: Any, y0: Any, args: Any) -> Any:
+        return terms.vf(t0, y0, args)
+
+    def step(self, terms: Any, t0: Any, t1: Any, y0: Any, args: Any, rates: Any, jump: Any) -> Any:
+        system, (tables, moving) = self.system, args[0]
+        step = (t1 - t0) * _METHOD.tableau.a_diagonal[1]
+        midway = y0[0] + (t1 - t0) / 2 * rates[0] * equations.smooth(system.form.count)[None]
+        chord = _Chord(
+            system.factors(tables, moving[0], midway, step),
+            system.setting(moving[0]).stages,
+            self.mass,
+            step * self.weights,
+            jnp.max(jnp.abs(y0[1:]) * self.weights[None], axis=(1, 2)),
+            self.tolerance,
+            system.solve,
+        )
+        method = _METHOD(root_finder=chord, root_find_max_steps=_MOST_ITERATIONS, scan_kind="lax")
+        *found, (_, rates), result = method.step(terms, t0, t1, y0, args, (False, rates), jump)
+        return *found, rates, result
+
+
+def integrate(system: System, inputs: Inputs, start: Any, plan: Plan) -> Outcome:
+    """From the state `start` to the last of the plan's marks, or to its first event."""
+    count, setting = system.form.count, system.setting(inputs.moving[0])
+    mass = np.where(equations.differential(count), 1.0, _NO_MASS)[None, None]
+
+    def field(vapor: Any, state: Any, args: Any) -> Any:
+        (tables, moving), stretch = args
+        rates = system.rates(tables, moving, state)
+        return jnp.concatenate([rates[:1], rates[1:] + stretch * rates[:1]]) / mass
+
+    def overrun(t: Any, y: Any, *_: Any, **__: Any) -> Any:
+        readings = jnp.sum(plan.signs * equations.gauges(jnp, setting, t, y[0])[None], axis=1)
+        return jnp.max(jnp.where(t >= plan.armed, readings - plan.limits, -1.0))
+
+    # An amount is measured against its stage's; the receiver's and the still's, against a tenth
+    # of the still's. Errors are judged on amounts alone, since all else follows from them.
+    held = jnp.sum(start[0, :, :count], axis=1)
+    rows = np.arange(len(held))
+    held = jnp.where((rows > 0) & (rows < setting.stages), held, 0.1 * held[setting.stages])
+    places = np.arange(start.shape[-1])[None]
+    amounts = (places < count) / held[:, None]
+    others = np.zeros(start.shape[1:])
+    others[:, count:ENERGY], others[1, FALLING] = 1.0, 1e-3
+
+    def norm(error: Any) -> Any:
+        size = jnp.max(jnp.abs(error[0]) * amounts)
+        return jnp.where(jnp.isfinite(jnp.sum(error)), size, jnp.inf)
+
+    first = plan.tolerance * jnp.min(held)
+    saved = [diffrax.SubSaveAt(ts=plan.marks), diffrax.SubSaveAt(t1=True)]
+    solution = diffrax.diffeqsolve(
+        diffrax.ODETerm(field),
+        _Banded(system, mass, amounts + others, plan.tolerance),
+        t0=0.0,
+        t1=plan.marks[-1],
+        dt0=first,
+        y0=start,
+        args=(inputs, plan.stretch),
+        saveat=diffrax.SaveAt(subs=saved, solver_state=True),
+        stepsize_controller=diffrax.PIDController(
+            rtol=0.0, atol=plan.tolerance, norm=norm, dtmin=1e-3 * first, force_dtmin=False
+        ),
+        event=diffrax.Event(overrun, optx.Bisection(1e-12, 1e-9, flip=False), direction=True),
+        adjoint=diffrax.ForwardMode(),
+        max_steps=_MOST_STEPS,
+        throw=False,
+    )
+    (_, (vapor,)), (states, (end,)) = solution.ts, solution.ys
+    steps = jnp.stack([solution.stats["num_steps"], solution.stats["num_rejected_steps"]])
+    return Outcome(states, vapor, end[0], solution.solver_state[0], solution.event_mask, steps)

@@ -1,0 +1,69 @@
+"""The bubble-point solver's view of the liquids in a column: where they boil, and if they split."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tieline.errors import SolverError
+from tieline.mixtures.fluid import Fluid
+from tieline.solvers import engine, saturation_passes
+from tieline.solvers.batching import Shared
+from tieline.solvers.boundary_search import Goal
+from tieline.solvers.column.equations import LN_T
+from tieline.solvers.landmarks import with_landmarks
+from tieline.solvers.request import shown
+from tieline.solvers.status import REASONS, Status
+
+_STRIDE = 0.01  # a stage is tested again whenever a mole fraction may have moved this far
+
+
+class Flaw(NamedTuple):
+    """The first `mark` at which a `stage`, counted from the condenser's 0, is not one liquid."""
+
+    mark: int
+    stage: int
+    splits: bool
+
+
+class Liquids:
+    """For one fluid, at the pressure P."""
+
+    def __init__(self, fluid: Fluid, P: float) -> None:
+        self._fluid, self._P, self._count = Shared(with_landmarks(fluid)), P, fluid.form.count
+
+    def _solved(self, amounts: np.ndarray) -> saturation_passes.Found:
+        x = np.maximum(amounts, 0.0)
+        goal = Goal(x / x.sum(-1, keepdims=True), self._P, False, True, False)
+        problem = saturation_passes.problem(self._count, False, True, True)
+        return engine.solve(problem, self._fluid, goal, x.shape[:-1])
+
+    def boiling(self, charge: np.ndarray) -> np.ndarray:
+        """The unknowns of the charge's bubble point, as a row holds them."""
+        found = self._solved(charge)
+        status, at = Status(int(found.status)), f"at P = {shown('P', self._P)}"
+        if status == Status.UNSTABLE:
+            raise SolverError(
+                f"The charge splits into a second liquid before it boils {at}. The column holds "
+                "one liquid on each stage: decant the charge first, with tl.flash.",
+                status,
+            )
+        if status != Status.OK:
+            raise SolverError(f"The charge has no bubble point {at}: {REASONS[status]}.", status)
+        return np.append(found.inner, np.log(found.T))
+
+    def flaw(self, states: np.ndarray) -> Flaw | None:
+        """Where these successive states first go wrong, if they do."""
+        amounts, ln_T = states[:, 1:, : self._count], states[:, 1:, LN_T]
+        x = amounts / amounts.sum(-1, keepdims=True)
+        way = np.cumsum(np.abs(np.diff(x, axis=0, prepend=x[:1])).max(-1), axis=0)
+        chosen = np.diff(way // _STRIDE, axis=0, prepend=-1) > 0
+        chosen[-1] = True
+        for _ in range(2):
+            found, status = self._solved(x[chosen]), np.zeros(chosen.shape, int)
+            astray = (found.status == Status.OK) & (np.abs(np.log(found.T) - ln_T[chosen]) > 1e-3)
+            status[chosen] = np.where(astray, Status.NOT_CONVERGED, found.status)
+            if not status.any():
+                return None
+            mark, stage = map(int, np.argwhere(status)[0])
+            chosen[: mark + 1], chosen[mark + 1 :] = True, False
+        return Flaw(mark, stage, status[mark, stage] == Status.UNSTABLE)

@@ -1,0 +1,95 @@
+"""Run the compiled integrator from NumPy.
+
+There is one compilation for a model, its number of components and a class of heights, whatever
+the steps and the settings; and a second if slopes are asked for. A slope comes and goes as the
+imaginary part of a complex number, so that the NumPy code around a pass carries it unawares.
+"""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import jax
+import numpy as np
+
+from tieline.mixtures.fluid import Fluid
+from tieline.solvers.batching import Layout, Shared
+from tieline.solvers.column import equations
+from tieline.solvers.column.equations import GAUGES, Setting
+from tieline.solvers.column.plan import Outcome, Plan
+from tieline.solvers.column.system import Inputs, System
+from tieline.solvers.compiling import compiled
+
+MARKS, MOST_STAGES = 501, 200
+TINY = 1e-40
+"""A slope times this is an imaginary part whose square is nothing."""
+_HEIGHTS = (12, 36, MOST_STAGES + 1)
+_EVENTS = 14
+
+
+class Watch(NamedTuple):
+    """An end, by `name`: a gauge that rises (`sign` 1) or falls (−1) through `limit`."""
+
+    name: str
+    gauge: int
+    sign: int
+    limit: Any
+    armed: float = 0.0
+
+    def overrun(self, setting: Setting, vapor: Any, state: np.ndarray) -> Any:
+        """How far past the limit the gauge is."""
+        return self.sign * (equations.gauges(np, setting, vapor, state)[self.gauge] - self.limit)
+
+
+class Integrator:
+    """For one fluid, whose tables hold the "enthalpy"."""
+
+    def __init__(self, fluid: Fluid, tolerance: float) -> None:
+        self.form, self.tables, self.tolerance = fluid.form, Shared(fluid.tables), tolerance
+
+    def values(
+        self, p: Any, setting: Setting, start: np.ndarray, marks: Any, watches: Sequence[Watch] = ()
+    ) -> Outcome:
+        """One pass from the state `start`, with the parameters `p`."""
+        signs = np.zeros((_EVENTS, GAUGES))
+        limits, armed = np.ones(_EVENTS), np.zeros(_EVENTS)
+        for place, watch in enumerate(watches):
+            signs[place, watch.gauge] = watch.sign
+            limits[place], armed[place] = watch.sign * watch.limit, watch.armed
+        found = self._run([(p, setting)], [start], Plan(marks, signs, limits, armed, 0.0, 0.0))
+        return found._replace(states=found.states[:, 0])
+
+    def slopes(
+        self, p: Any, setting: Setting, start: np.ndarray, marks: Any, stretch: float = 0.0
+    ) -> np.ndarray:
+        """The slope of the states at `marks`, given those of the inputs as imaginary parts."""
+        parts = (np.real, lambda value: np.imag(value) / TINY)
+        moving = [jax.tree.map(part, (p, setting)) for part in parts]
+        idle = np.zeros((_EVENTS, GAUGES)), np.ones(_EVENTS), np.zeros(_EVENTS)
+        found = self._run(moving, [part(start) for part in parts], Plan(marks, *idle, stretch, 0.0))
+        return np.where(np.isfinite(found.states[:, 1]), found.states[:, 1], np.nan)
+
+    def _run(self, moving: list[Any], start: list[np.ndarray], plan: Plan) -> Outcome:
+        used, width = start[0].shape
+        padded = np.zeros((len(start), next(h for h in _HEIGHTS if h >= used), width))
+        padded[:, :used] = start
+        floats = jax.tree.map(lambda leaf: np.asarray(leaf, float), moving[0])
+        layout = Layout((floats[0], floats[1]._replace(stages=0)))
+        rows = np.concatenate([layout.rows(one, ()) for one in moving])
+        plan = plan._replace(tolerance=self.tolerance)
+        asks, state = Layout(plan), padded[0]
+        samples = np.broadcast_to(0.0, (MARKS, *padded.shape))
+        gives = Layout(Outcome(samples, 0.0, state, state, False, np.zeros(2)))
+
+        def function(tables: Any, moving: Any, start: Any, plan: Any) -> Any:
+            from tieline.solvers.column.integration import integrate  # diffrax is slow to import
+
+            system = System(self.form, self.tables.layout, layout)
+            return gives.pack(integrate(system, Inputs(tables, moving), start, asks.unpack(plan)))
+
+        arrays = (self.tables.vector, rows, padded, asks.rows(plan, ())[0])
+        shapes = tuple(array.shape for array in arrays)
+        key = ("column", self.form.key, self.tables.layout.shapes, shapes)
+        found = gives.unpack(np.asarray(compiled(key, function, shapes, (gives.width,))(*arrays)))
+        return found._replace(
+            states=found.states[:, :, :used], end=found.end[:used], rates=found.rates[:used]
+        )

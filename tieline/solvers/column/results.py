@@ -1,0 +1,133 @@
+"""What a batch distillation gives."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass, field, fields
+from typing import TYPE_CHECKING, Any
+
+import jax
+import numpy as np
+
+from tieline.errors import InputError
+from tieline.files import write_atomically
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+_STATIC = {"static": True}
+
+
+@jax.tree_util.register_dataclass
+@dataclass(frozen=True)
+class Cut:
+    """What one receiver took between the times `start` and `end` [s].
+
+    `amount` is in mol, `composition` in mole fractions, and `recoveries` are shares of each
+    component's charge. `purity` and `recovery` are those of the `component` that its steps name,
+    or else of the most abundant. An empty receiver's composition is NaN.
+    """
+
+    name: str = field(metadata=_STATIC)
+    component: str = field(metadata=_STATIC)
+    start: Any
+    end: Any
+    amount: Any
+    purity: Any
+    recovery: Any
+    composition: Any
+    recoveries: Any
+
+
+@jax.tree_util.register_dataclass
+@dataclass(frozen=True)
+class Startup:
+    """The `time` [s] that total reflux takes to settle to 1e-4, and its flows and duties then."""
+
+    time: Any
+    vapor_flow: Any
+    reboiler_duty: Any
+    condenser_duty: Any
+
+
+@jax.tree_util.register_dataclass
+@dataclass(frozen=True, repr=False)
+class BatchRun:
+    """A row for each `time` [s], counted from the first draw. Stages run from condenser to still.
+
+    `liquid` holds each stage's mole fractions, `T` its temperature [K] and `vapor_flow` the
+    vapour that leaves it [mol/s]. `collected` and `remaining` are all the distillate so far and
+    the still's content [mol]. Both duties [W] and their totals [J] are positive. The balance
+    errors are relative to the charge and to the reboiler's energy. If the run ended early, `ok`
+    is false, `status` is a `tl.Status`, and `reason` says why.
+    """
+
+    components: tuple[str, ...] = field(metadata=_STATIC)
+    reason: str = field(metadata=_STATIC)
+    status: Any
+    time: Any
+    liquid: Any
+    T: Any
+    vapor_flow: Any
+    reflux_ratio: Any
+    collected: Any
+    remaining: Any
+    reboiler_duty: Any
+    condenser_duty: Any
+    reboiler_energy: Any
+    condenser_energy: Any
+    mass_balance_error: Any
+    energy_balance_error: Any
+    cuts: tuple[Cut, ...]
+    startup: Startup
+
+    @property
+    def ok(self) -> Any:
+        return self.status == 0
+
+    @property
+    def distillate(self) -> Any:
+        """The mole fractions of what is being drawn at each time."""
+        return self.liquid[..., 0, :]
+
+    @property
+    def still(self) -> Any:
+        """The still's mole fractions at each time."""
+        return self.liquid[..., -1, :]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The document of `tieline batch --json`: plain lists, in SI."""
+        plain = lambda value: value if isinstance(value, str) else np.asarray(value).tolist()
+        record = lambda one: {f.name: plain(getattr(one, f.name)) for f in fields(one)}
+        names = (
+            "components time distillate still T reboiler_duty condenser_duty reflux_ratio "
+            "collected remaining reboiler_energy condenser_energy mass_balance_error "
+            "energy_balance_error ok reason"
+        )
+        document = {name: plain(getattr(self, name)) for name in names.split()}
+        return {**document, "cuts": list(map(record, self.cuts)), "startup": record(self.startup)}
+
+    def to_frame(self) -> DataFrame:
+        """A row for each time, with units in the headers."""
+        from pandas import DataFrame
+
+        columns = [("time [s]", self.time)]
+        for place in ("distillate", "still"):
+            columns += zip((f"{place} {name}" for name in self.components), getattr(self, place).T)
+        stages = ["condenser", *(f"tray {k}" for k in range(1, self.T.shape[1] - 1)), "still"]
+        columns += zip((f"T {stage} [K]" for stage in stages), self.T.T)
+        units = {"reflux_ratio": "", "collected": " [mol]", "remaining": " [mol]"}
+        units.update(reboiler_duty=" [W]", condenser_duty=" [W]")
+        columns += [(name + unit, getattr(self, name)) for name, unit in units.items()]
+        headers, values = zip(*columns)
+        return DataFrame(np.column_stack(values), columns=headers)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write `to_frame` as CSV."""
+        if not os.fspath(path).lower().endswith(".csv"):
+            raise InputError(f"Cannot write a run as {os.fspath(path)}: end the name in .csv.")
+        write_atomically(path, self.to_frame().to_csv(index=False, lineterminator="\n"))
+
+    def __repr__(self) -> str:
+        cuts = ", ".join(cut.name for cut in self.cuts)
+        return f"<BatchRun of {', '.join(self.components)}: {cuts}. {self.reason or 'Complete.'}>"
