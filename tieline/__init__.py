@@ -28,6 +28,7 @@ _PUBLIC = {
     "mixtures.audit": "audit",
     "mixtures.conventions": "from_convention to_convention",
     "solvers.status": "Phase Status",
+    "data.feos": "read_feos",
     "data.dataset": "Dataset",
     "data.reading": "read_data",
     "data.headspace": "reduce_headspace",

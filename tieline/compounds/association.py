@@ -3,15 +3,18 @@
 Schemes are named as by Huang and Radosz, Ind. Eng. Chem. Res. 29 (1990) 2284.
 """
 
+import re
 from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
 
-from tieline.compounds.component import Component
-from tieline.compounds.parameter_sets import of_compound
+from tieline.compounds.component import Component, identity
+from tieline.compounds.constants import constant
+from tieline.compounds.parameter_sets import of_compound, tied
 from tieline.compounds.tables import Sourced
 from tieline.errors import InputError
+from tieline.units import R
 
 # Hydrogens, lone pairs, and sites that bond with any other.
 SCHEMES = {
@@ -32,19 +35,28 @@ def pc_saft(component: Component, _: Collection[str]) -> dict[str, Sourced]:
 
 
 def cpa(component: Component, _: Collection[str]) -> dict[str, Sourced]:
-    """The compound's published set."""
-    return _published("CPA", component)
+    """The compound's published set, or SRK's constants for one that cannot associate."""
+    if found := _published("CPA", component):
+        return found
+    known, scheme = identity(component), component.values.get("scheme")
+    atoms = set(re.findall("[A-Z][a-z]?", known.formula if known else ""))
+    may_bond = "H" in atoms and atoms & {"O", "N"}
+    if (scheme != "none" and (scheme or may_bond or atoms == {"H", "F"})) or not all(
+        critical := [constant(component, name) for name in ("Tc", "Pc", "omega")]
+    ):
+        return {}
+    Tc, Pc, omega = (one.value for one in critical if one)
+    values = {
+        "a0": 0.42748023354 * (R * Tc) ** 2 / Pc,
+        "b": 0.08664034996 * R * Tc / Pc,
+        "c1": 0.480 + 1.574 * omega - 0.176 * omega**2,
+    }
+    return {name: Sourced(value, "SRK, from Tc, Pc and ω") for name, value in values.items()}
 
 
 def _published(part: str, component: Component) -> dict[str, Sourced]:
     table, bonding, physical = PARTS[part]
-    found = of_compound(table, component)
-    overridden = tuple(name for name in physical if name in component.values)
-    for name in bonding:
-        if name in found and found[name].value:
-            tied_to = (*overridden, *(f"{part}.{one}" for one in overridden))
-            found[name] = found[name]._replace(tied_to=tied_to)
-    return found
+    return tied(of_compound(table, component), bonding, physical, part, component)
 
 
 def site_arrays(part: str, components: Sequence[Component]) -> dict[str, Sourced]:

@@ -3,8 +3,17 @@
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
-from tieline.compounds import association, constants, cubics, groups, sizes, twu
-from tieline.compounds.component import Component
+from tieline.compounds import (
+    acids,
+    association,
+    constants,
+    cubics,
+    groups,
+    reduced_mbwr,
+    sizes,
+    twu,
+)
+from tieline.compounds.component import CONSTANTS, Component
 from tieline.compounds.tables import Sourced
 from tieline.models.model import Model
 from tieline.models.parameters import Parameter
@@ -16,6 +25,7 @@ _BY_PART: dict[str, Callable[[Component, Collection[str]], dict[str, Sourced]]] 
     "peneloux": cubics.peneloux,
     "PC-SAFT": association.pc_saft,
     "CPA": association.cpa,
+    "r-MBWR": reduced_mbwr.parameters,
     "UNIQUAC": sizes.uniquac,
     "Flory-Huggins": sizes.flory_huggins,
 }
@@ -26,11 +36,13 @@ def pure_value(model: Model, parameter: Parameter, component: Component) -> Sour
     for name in (parameter.key, parameter.name):
         if name in component.values:
             return Sourced(component.values[name], component.source)
+    if found := acids.monomer_value(model, parameter, component):
+        return found
     parts = [part.name for part in model.parts]
     for part in parts if parameter.shared else [parameter.part]:
         if part in _BY_PART and (found := _BY_PART[part](component, parts).get(parameter.name)):
             return found
-    if parameter.name in constants.NAMES:
+    if parameter.name in CONSTANTS:
         return constants.constant(component, parameter.name)
     if parameter.name == "v_liquid":
         return sizes.liquid_volume(component)

@@ -2,6 +2,7 @@
 
 import csv
 import functools
+from collections.abc import Iterable
 from importlib import resources
 
 from tieline.compounds.component import Component
@@ -29,3 +30,17 @@ def of_compound(table: str, component: Component) -> dict[str, Sourced]:
                 if name not in ("cas", "name", "source")
             }
     return {}
+
+
+def tied(
+    found: dict[str, Sourced],
+    names: Iterable[str],
+    fitted_with: Iterable[str],
+    part: str,
+    component: Component,
+) -> dict[str, Sourced]:
+    """`found`, with `names` marked as fitted with those of `part`'s that `component` overrides."""
+    own = [name for name in fitted_with if name in component.values]
+    tied_to = (*own, *(f"{part}.{name}" for name in own))
+    marked = [name for name in names if name in found and found[name].value]
+    return found | {name: found[name]._replace(tied_to=tied_to) for name in marked}

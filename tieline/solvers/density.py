@@ -111,7 +111,7 @@ def _newton(
         defined = jnp.isfinite(error)
         stable = defined & (slope > 0)
         # A cold liquid may be denser than the start, which then lies inside its spinodal.
-        shallow = from_dense & defined & ~stable & ~entered & (count < 8)
+        shallow = from_dense & defined & ~stable & ~entered & (count < 24)
         too_dense = ~defined | ((error > 0) & ~shallow)
         low, high = jnp.where(too_dense, low, rho), jnp.where(too_dense, rho, high)
         reach = jnp.where(from_dense, 0.04 * dense + 0.1 * rho, 0.04 * dense + 0.3 * rho)
