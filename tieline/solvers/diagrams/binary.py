@@ -4,20 +4,19 @@ Regions are followed from each pure component's boiling point. Those that touch 
 a closed loop of immiscibility, are found on a lattice of compositions at a ladder of T or P.
 """
 
-import itertools
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from tieline.errors import SolverError
 from tieline.mixtures.mixture import Mixture
-from tieline.solvers.diagrams import arguments, branches, starts
+from tieline.solvers.diagrams import arguments, branches, starts, univolatility
 from tieline.solvers.diagrams.coexistence import Coexistence, Limits
-from tieline.solvers.diagrams.continuation import Point, crossing
-from tieline.solvers.diagrams.kernels import DENSE, LN_P, LN_T, Kernels, fractions
+from tieline.solvers.diagrams.continuation import Point
+from tieline.solvers.diagrams.kernels import LN_P, LN_T, Kernels
 from tieline.solvers.diagrams.lattice import Lattice
-from tieline.solvers.diagrams.results import Azeotrope, BinaryDiagram
+from tieline.solvers.diagrams.results import VAPOR_LIQUID, BinaryDiagram
 from tieline.solvers.diagrams.section import Section
 from tieline.solvers.request import Request, shown
 from tieline.solvers.status import Status
@@ -56,9 +55,10 @@ def binary_diagram(
         getattr(region, given)[:] = value
     main = [region for region in regions if region.kind == regions[0].kind]
     Ts, Ps, x, y = (np.concatenate([getattr(one, name) for one in main]) for name in "TPxy")
-    if vapor and regions[0].kind == "vapor-liquid":
+    if regions[0].kind == VAPOR_LIQUID:
         request.warn_outside(Ts, x)
-    found = section.critical_points(), section.three_phases(), azeotropes_of(section)
+    azeotropes = tuple(one.record() for one in univolatility.of_binary(section))
+    found = section.critical_points(), section.three_phases(), azeotropes
     return BinaryDiagram(mixture.components, given, Ts, Ps, x, y, regions, *found)
 
 
@@ -106,7 +106,9 @@ def _usual_limits(
     return min([*boiling, max(0.75 * min(values), 0.35 * max(values))]), 1.3 * max(values)
 
 
-def _ladder(lattice: Lattice, state: np.ndarray, varied: int, limits: Limits) -> Any:
+def _ladder(
+    lattice: Lattice, state: np.ndarray, varied: int, limits: Limits
+) -> Iterator[np.ndarray]:
     """States at which the binary splits, among rungs that close in wherever it nearly does."""
     spans = [np.log(limits)]
     for count in (_RUNGS, 9, 9, 9):
@@ -121,28 +123,3 @@ def _ladder(lattice: Lattice, state: np.ndarray, varied: int, limits: Limits) ->
                 if 0 <= firmness[k] < min(firmness[k - 1], firmness[k + 1], 0.7) - 1e-6:
                     closer.append(rungs[[k - 1, k + 1]])
         spans = closer
-
-
-def azeotropes_of(section: Section) -> tuple[Azeotrope, ...]:
-    """A binary section's azeotropes, in the order of their composition."""
-    (first, second), found = section.lattice.free, []
-    for system, points, _, rows in section.curves:
-        if system.packing(rows).min() > DENSE:
-            continue
-
-        def ln_alpha(point: Point, system: Coexistence = system) -> float:
-            ln_K = np.subtract(*system.blocks(point.u))
-            return ln_K[first] - ln_K[second]
-
-        for start, end in itertools.pairwise(points):
-            ordinary = all(p.tangent.any() and not p.critical for p in (start, end))
-            if ordinary and ln_alpha(start) * ln_alpha(end) < -1e-20:
-                beyond = lambda point, side=ln_alpha(end): ln_alpha(point) * side > 0
-                u = crossing(system, start, end, beyond, 34).u
-                x = fractions(system.blocks(u)[0, :-1])
-                found.append(Azeotrope(*np.exp(u[-2:]).tolist(), x, x, x[None], False))
-    for line in section.three_phases():
-        y, liquids = line.compositions[0], line.compositions[1:]
-        if line.has_vapor and liquids[:, first].min() < y[first] < liquids[:, first].max():
-            found.append(Azeotrope(line.T, line.P, y, y, liquids, True))
-    return tuple(sorted(found, key=lambda one: one.x[first]))

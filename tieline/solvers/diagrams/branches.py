@@ -57,7 +57,7 @@ def walk(
             point = next(steps, None)
             if point is None:
                 return Branch(system, points, LIMIT)
-            if rival(system, point.u):
+            if not point.bridged and rival(system, point.u):
                 return _to_junction(system, points, point, rival)
             points.append(point)
             if point.critical and mirrored:
@@ -66,6 +66,13 @@ def walk(
         return Branch(system, points, LOST)
     edge = diluted(system, points[-1].u, gone[0], LN_ABSENT)
     return Branch(system, points + ([Point(edge.u, 0 * edge.u)] if edge else []), EDGE)
+
+
+def searched_rival(system: Coexistence, u: np.ndarray) -> tuple[np.ndarray, Any] | None:
+    """A `Rival` for any number of components, by the search that the flash uses."""
+    pair = system.blocks(u)[[0, -1]]
+    distance, block, liquid = system.kernels.least_distance(pair, system.liquid[0], u[-2:])
+    return (block, liquid) if distance < UNSTABLE_BELOW else None
 
 
 def diluted(system: Coexistence, u: np.ndarray, component: int, ln_x: float) -> Point | None:
@@ -93,7 +100,8 @@ def _running_out(system: Coexistence, point: Point, free: Sequence[int]) -> list
 
 def _to_junction(system: Coexistence, points: list[Point], unstable: Point, rival: Rival) -> Branch:
     """Where a pair is only just unstable, its rival is close to the third phase."""
-    near = crossing(system, points[-1], unstable, lambda point: bool(rival(system, point.u)), 7)
+    beyond = lambda point: bool(rival(system, point.u))
+    near = crossing(system, points[-1], unstable, beyond, 0 if points[-1].bridged else 7)
     block, flag = rival(system, near.u)  # type: ignore[misc]
     three = system.of([*system.liquid, flag])
     u = correct(three, np.concatenate([near.u[:-2], block, near.u[-2:]]), None, 40)[0]

@@ -62,8 +62,9 @@ class Coexistence:
         """ln x and ln V, with an axis for the phases."""
         return u[..., :-2].reshape(*u.shape[:-1], len(self.liquid), self.kernels.count + 1)
 
-    def packing(self, u: np.ndarray) -> np.ndarray:
-        return self.kernels.packing(self.blocks(u), self.liquid)
+    def liquidity(self, u: np.ndarray) -> np.ndarray:
+        """`Kernels.liquidity` of each phase."""
+        return self.kernels.liquidity(self.blocks(u), u[..., -2:-1], self.liquid)
 
     def linearized(self, u: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """`Kernels.linearized` of each phase."""

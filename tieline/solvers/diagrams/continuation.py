@@ -34,10 +34,15 @@ class System(Protocol):
 
 
 class Point(NamedTuple):
-    """A point of a curve. A `tangent` of zero marks a limit that was jumped to."""
+    """A point of a curve. A `tangent` of zero marks a limit that was jumped to.
+
+    One that is `bridged` lies within a leap, so it is interpolated, and solves the equations less
+    exactly. So is one that is `critical`.
+    """
 
     u: np.ndarray
     tangent: np.ndarray
+    bridged: bool = False
     critical: bool = False
 
     def reversed(self) -> "Point":
@@ -101,7 +106,7 @@ def follow(system: System, point: Point) -> Iterator[Point]:
     """The points after `point`, as far as a bound."""
     length = 0.3
     for _ in range(_STEPS):
-        u, tangent, _ = point
+        u, tangent = point.u, point.tangent
         weights = system.weights(u)
         step, normal, apart = length, tangent * weights**2, _apart(system, u)
         leap = False
@@ -131,8 +136,9 @@ def follow(system: System, point: Point) -> Iterator[Point]:
             continue
         if leap:
             assert apart is not None
-            middle = _cubic(point, new, apart, np.array([apart @ u / (apart @ (u - new.u))]))
-            yield Point(middle[0][0], middle[1][0] / abs(middle[1][0] * weights).max(), True)
+            share = np.array([apart @ u / (apart @ (u - new.u))])
+            (middle,), (slope,) = _cubic(point, new, apart, share)
+            yield Point(middle, slope, bridged=True, critical=True)
         yield new
         point, length = new, min(1.0, 2 * length, step * max(0.5, 0.05 / (bend + 1e-9)))
     raise Lost
@@ -180,8 +186,8 @@ def crossing(
     for _ in range(halvings):
         share = (low + high) / 2
         (u,), (slope,), normal = _guesses(system, start, end, np.array([share]))
-        bridged = start.critical or end.critical
-        point = Point(u, slope) if bridged else Point(*correct(system, u, normal))
+        bridged = start.bridged or end.bridged
+        point = Point(u, slope, True) if bridged else Point(*correct(system, u, normal))
         if not np.isfinite(point.u).all():
             break
         low, high, found = (low, share, point) if beyond(point) else (share, high, found)
@@ -195,7 +201,7 @@ def filled(system: System, points: Sequence[Point]) -> np.ndarray:
         long = abs((end.u - start.u) * system.weights(start.u)).max() > 1e-4
         if long and start.tangent.any() and end.tangent.any():
             guesses, _, normal = _guesses(system, start, end, np.arange(1, _PARTS) / _PARTS)
-            if not (start.critical or end.critical):
+            if not (start.bridged or end.bridged):
                 loose += range(len(rows), len(rows) + len(guesses))
                 normals += [normal] * len(guesses)
             rows += list(guesses)

@@ -80,11 +80,16 @@ class Kernels:
         row = np.concatenate([pair.ravel(), state, [liquid]])
         return self.run(_least_distance, row, (), (self.count + 1,), ())
 
-    def packing(self, blocks: np.ndarray, liquid: Any) -> np.ndarray:
-        """`phases.packing` of phases given as ln x and ln V."""
+    def liquidity(self, blocks: np.ndarray, ln_T: Any, liquid: Any) -> np.ndarray:
+        """How like a liquid phases are, given as ln x and ln V; above `DENSE` they count as one.
+
+        It is `phases.packing`, cut down for a phase hotter than its pseudo-critical point.
+        """
         if self.marks is None:
             return np.where(liquid, 1.0, 0.01) + np.zeros(blocks.shape[:-1])
-        return np.exp(blocks[..., :-1] - blocks[..., -1:]) @ self.marks.dense
+        density, marks = np.exp(blocks[..., :-1] - blocks[..., -1:]), self.marks
+        hot = np.exp(ln_T) * (density @ marks.Vc) > density @ (marks.Vc * marks.Tc)
+        return density @ marks.dense * np.where(hot, 0.2, 1.0)
 
 
 def logarithm(x: Any) -> np.ndarray:

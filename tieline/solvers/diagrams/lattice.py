@@ -21,7 +21,7 @@ _DIVISIONS, _GAP = {2: 140, 3: 72}, {2: 2, 3: 4}
 class Lattice:
     """Over the components `free`; finer towards the edges. Without `vapor`, of liquids only."""
 
-    def __init__(self, kernels: Kernels, free: Sequence[int], vapor: bool) -> None:
+    def __init__(self, kernels: Kernels, free: Sequence[int], vapor: bool = True) -> None:
         self.kernels, self.free, self.vapor = kernels, list(free), vapor
         side = _DIVISIONS[len(free)]
         corners = itertools.product(range(side + 1), repeat=len(free) - 1)
@@ -42,7 +42,7 @@ class Lattice:
                 energy = (self.x * (self._ln_x + found.ln_phi)).sum(1)
             energy[~np.isfinite(energy)] = np.nan
             if not self.vapor:
-                energy[self.kernels.packing(blocks, found.liquid) < DENSE] = np.nan
+                energy[self.kernels.liquidity(blocks, state[0], found.liquid) < DENSE] = np.nan
             self._last = key, (energy, blocks, found.liquid)
         return self._last[1]
 
@@ -51,10 +51,8 @@ class Lattice:
         energy, blocks, liquid = self.phases(u[-2:])
         values = system.linearized(u)[0]
         distance = np.nan_to_num(energy - self.x @ values[0, :-2], nan=np.inf)
-        # A point that is interpolated across a critical point solves its equations less exactly.
-        slack = abs(values[:, -2:]).max() + np.ptp(values[:, self.free], axis=0).max()
         least = distance.argmin()
-        return (blocks[least], liquid[least]) if distance[least] < UNSTABLE_BELOW - slack else None
+        return (blocks[least], liquid[least]) if distance[least] < UNSTABLE_BELOW else None
 
     def gaps(self, state: np.ndarray) -> Iterator[tuple[tuple[bool, ...], np.ndarray]]:
         """The flags and the unknowns of each rough tie line."""

@@ -73,7 +73,7 @@ class Section:
             solved = solved[np.isfinite(solved).all(1)]
             widths = np.ptp(np.exp(system.blocks(solved)[..., :-1]), axis=1).max(1)
             for u in solved[np.argsort(-widths)]:
-                if self.lattice.vapor or system.packing(u).min() > DENSE:
+                if self.lattice.vapor or system.liquidity(u).min() > DENSE:
                     self.explore(system, u)
 
     def _walk(self, system: Coexistence, start: Point) -> Branch:
@@ -106,12 +106,15 @@ class Section:
         for other in met:
             self._branch_out(other)
 
+    def warn_if_lost(self) -> None:
+        """Tell the user of any curve that stops short."""
+        for curve, side in itertools.product(self.curves, (0, -1)):
+            branches.warn_if_lost(curve.ends[side], *np.exp(curve.rows[side, -2:]))
+
     def regions(self) -> tuple[Region, ...]:
         """The regions, those with a vapour first, in the order of their liquids' composition."""
-        regions = [_region(curve) for curve in self.curves]
-        for region in regions:
-            for side in (0, -1):
-                branches.warn_if_lost(region.ends[side], region.T[side], region.P[side])
+        self.warn_if_lost()
+        regions = map(_region, self.curves)
         return tuple(sorted(regions, key=lambda one: (one.kind != VAPOR_LIQUID, one.x[0, 0])))
 
     def critical_points(self) -> tuple[State, ...]:
@@ -132,20 +135,20 @@ class Section:
 def three_phases(junction: Junction) -> ThreePhases:
     """A junction as a user sees it."""
     system, u = junction
-    x, packing = fractions(system.blocks(u)[:, :-1]), system.packing(u)
-    vapor = (packing == packing.min()) & (packing < DENSE)
+    x, liquidity = fractions(system.blocks(u)[:, :-1]), system.liquidity(u)
+    vapor = (liquidity == liquidity.min()) & (liquidity < DENSE)
     T, P = np.exp(u[-2:]).tolist()
     return ThreePhases(T, P, x[np.lexsort((*x.T[::-1], ~vapor))], bool(vapor.any()))
 
 
 def _region(curve: Curve) -> Region:
     system, rows, ends = curve.system, curve.rows, curve.ends
-    x, packing = fractions(system.blocks(rows)[..., :-1]), system.packing(rows)
+    x, liquidity = fractions(system.blocks(rows)[..., :-1]), system.liquidity(rows)
     for side in (0, -1):
         if ends[side] == branches.CRITICAL:
             x[side] = x[side].mean(0)
-    boils = packing.min() < DENSE
-    second = packing.min(0).argmin() if boils else x[..., 0].mean(0).argmax()
+    boils = liquidity.min() < DENSE
+    second = liquidity.min(0).argmin() if boils else x[..., 0].mean(0).argmax()
     way = 1 if x[0, 1 - second, 0] <= x[-1, 1 - second, 0] else -1
     T, P = np.exp(rows[::way, -2:].T)
     kind = VAPOR_LIQUID if boils else LIQUID_LIQUID

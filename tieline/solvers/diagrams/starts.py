@@ -1,6 +1,9 @@
 """Where curves start: a saturation point at low pressure, and a pure component's at any."""
 
+import contextlib
 import dataclasses
+import itertools
+from typing import Any
 
 import numpy as np
 
@@ -60,13 +63,18 @@ def saturated(
         return onset(kernels, z, False, given, value)
     safe = np.log(0.7 * marks.Tc[component] if given == LN_T else 0.1 * marks.Pc[component])
     system, point = onset(kernels, z, False, given, min(value, safe))
-    if point is None or value <= safe:
-        return system, point
-    limits = {"T_limits" if given == LN_T else "P_limits": (0.0, np.exp(value))}
-    try:
-        for point in follow(dataclasses.replace(system, **limits), point):  # type: ignore[arg-type]  # noqa: B020
-            if point.critical:
-                break
-    except Lost:
-        return system, None
-    return system, point
+    return system, point and raised(system, point, given, value, through_critical=False)
+
+
+def raised(
+    system: Coexistence, point: Point, given: int, value: float, *, through_critical: bool
+) -> Point | None:
+    """Where the curve from `point` has risen to this ln T or ln P, stable or not."""
+    limits = np.exp(point.u[given]), np.exp(value)
+    bounded: dict[str, Any] = {"T_limits" if given == LN_T else "P_limits": limits}
+    points = itertools.chain([point], follow(dataclasses.replace(system, **bounded), point))
+    with contextlib.suppress(Lost):
+        for reached in points:
+            if reached.u[given] > value - 1e-9 or (reached.critical and not through_critical):
+                return reached
+    return None

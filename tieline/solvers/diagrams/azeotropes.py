@@ -1,0 +1,44 @@
+"""All of a mixture's azeotropes: those of each pair, then those that they lead to."""
+
+import itertools
+from typing import Any
+
+import numpy as np
+
+from tieline.mixtures.mixture import Mixture
+from tieline.solvers.diagrams import arguments, branches, univolatility
+from tieline.solvers.diagrams.binary import binary_section
+from tieline.solvers.diagrams.results import Azeotrope
+
+
+def azeotropes(mixture: Mixture, *, T: Any = None, P: Any = None) -> list[Azeotrope]:
+    """The stable azeotropes at T [K] or at P [Pa], of every subset of the components.
+
+    Each has `.T`, `.P`, the mole fractions `.x`, `.heterogeneous` and `.liquids`. The list is
+    empty if there is none, and those of fewer components come first.
+
+    >>> mix = tl.mixture("NRTL", ["ethanol", "benzene"], b=[[0, 252], [587, 0]])
+    >>> [round(float(one.x[0]), 1) for one in tl.azeotropes(mix, T=323.15)]
+    [0.4]
+    """
+    request = arguments.at_T_or_P("An azeotrope", mixture, T, P)
+    found = []
+    for pair in itertools.combinations(range(request.count), 2):
+        section = binary_section(request, pair)
+        section.warn_if_lost()
+        found += univolatility.of_binary(section)
+    stable = list(found)
+    for known in found:  # which grows
+        for added in sorted(set(range(request.count)) - set(known.members)):
+            for new in univolatility.with_component(known, added):
+                if not any(_same(new.record(), old.record()) for old in found):
+                    found.append(new)
+                    stable += [] if branches.searched_rival(new.system, new.u) else [new]
+    records = [one.record() for one in stable]
+    for record in records:
+        request.warn_outside(np.array(record.T), record.x)
+    return records
+
+
+def _same(one: Azeotrope, other: Azeotrope) -> bool:
+    return one.heterogeneous == other.heterogeneous and abs(one.x - other.x).max() < 1e-6
