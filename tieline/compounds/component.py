@@ -2,17 +2,25 @@
 
 from __future__ import annotations
 
+import copy
 import functools
-from collections.abc import Sequence
+import math
+import sys
+from collections.abc import Mapping, Sequence
+from numbers import Real
 from types import MappingProxyType
 from typing import Any
 
-from tieline.compounds.names import Identity, identify
+from tieline.compounds.directory import Identity
+from tieline.compounds.names import Refusal, cas_number, explanation, resolve
 from tieline.errors import InputError
 
 MAX_COMPONENTS = 100
 CORRELATIONS = ("vapor_pressure", "liquid_volume", "heat_capacity", "henry")
 """The functions of temperature that a component can carry."""
+CONSTANTS = {"Tc": "K", "Pc": "Pa", "omega": "", "Vc": "m³/mol", "Tb": "K", "molar_mass": "kg/mol"}
+OF_COMPONENT = (*CORRELATIONS, "molar_mass", "groups", "scheme", "solvent")
+"""What a component can carry that is no model's parameter."""
 
 
 class Component:
@@ -21,12 +29,19 @@ class Component:
     Keywords are pure parameters by name (`Tc` [K], `Pc` [Pa], `omega`, `Vc` [m³/mol], `L`...),
     `molar_mass` [kg/mol], and the correlations `vapor_pressure` [Pa], `liquid_volume` [m³/mol],
     `heat_capacity` (ideal gas) [J/(mol K)] and `henry` [Pa]; a number serves as a correlation
-    that is constant. What is not given is looked up by `cas`, or else by `name`, when a model
-    needs it; `lookup=False` forbids that. `source` says where the given values are from.
+    that is constant. `groups` are UNIFAC's, `scheme` is the association scheme, and `solvent`
+    is the one that `henry` is for. What is not given is looked up by `cas`, or else by `name`,
+    when a model needs it; `lookup=False` forbids that. `source` says where the values are from.
 
     >>> tl.Component("ethanol", Tc=516.2, Pc=6.383e6).cas
     '64-17-5'
     """
+
+    name: str
+    lookup: bool
+    source: str
+    _cas: str | None
+    _values: dict[str, Any]
 
     def __init__(
         self,
@@ -39,8 +54,19 @@ class Component:
     ) -> None:
         if not isinstance(name, str) or not name.strip():
             raise InputError(f"A component needs a name or a CAS number, not {name!r}.")
-        self.name, self.lookup, self.source = name.strip(), lookup, source
-        self._cas, self._values = cas, values
+        if cas is not None and not (isinstance(cas, str) and cas_number(cas)):
+            raise InputError(f'cas={cas!r} of {name} must be a CAS number, such as "64-17-5".')
+        if not isinstance(lookup, bool) or not isinstance(source, str):
+            raise InputError(f"For {name}, lookup is True or False, and source is text.")
+        # None stands for a value that is not given, except that it is a scheme with no sites.
+        given = {
+            k: _checked(name, k, v) for k, v in values.items() if v is not None or k == "scheme"
+        }
+        vars(self).update(name=str(name).strip(), lookup=lookup, source=source, _values=given)
+        vars(self).update(_cas=cas and cas_number(cas))
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        raise AttributeError(f"A component does not change. Use .replace({name}=...) for a copy.")
 
     @property
     def values(self) -> MappingProxyType[str, Any]:
@@ -48,14 +74,8 @@ class Component:
         return MappingProxyType(self._values)
 
     @functools.cached_property
-    def _found(self) -> Identity | str:
-        """The compound in the tables, or why there is none."""
-        if not self.lookup:
-            return f"{self.name} is not to be looked up."
-        try:
-            return identify(self._cas or self.name)
-        except InputError as error:
-            return str(error)
+    def _found(self) -> Identity | Refusal:
+        return resolve(self._cas or self.name) if self.lookup else Refusal()
 
     @property
     def cas(self) -> str | None:
@@ -64,8 +84,8 @@ class Component:
 
     def replace(self, **values: Any) -> Component:
         """A copy with these values as well."""
-        merged = {**self._values, **values}
-        return Component(self.name, cas=self._cas, lookup=self.lookup, source=self.source, **merged)
+        about = {"name": self.name, "cas": self._cas, "lookup": self.lookup, "source": self.source}
+        return Component(**{**about, **self._values, **values})
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Component) and self._key == other._key
@@ -84,7 +104,35 @@ class Component:
     def __repr__(self) -> str:
         found = self._found
         known = f"{found.name}, {found.cas}" if isinstance(found, Identity) else "not in the tables"
-        return f"<Component {self.name!r}: {known}>"
+        own = f"; {', '.join(self._values)}: {self.source}" if self._values else ""
+        return f"<Component {self.name!r}: {known}{own}>"
+
+
+def _checked(component: str, name: str, value: Any) -> Any:
+    """A constant as a float, and anything else as a copy that its giver cannot change."""
+    if name in CORRELATIONS and not isinstance(value, Real):
+        from tieline.models.correlation import Correlation
+
+        if isinstance(value, Correlation):
+            return value
+    if name not in (*CONSTANTS, *CORRELATIONS):
+        return copy.deepcopy(value) if isinstance(value, dict | list) else value
+    if getattr(value, "shape", None) == () and not hasattr(value, "magnitude"):
+        jax = sys.modules.get("jax")
+        if not (jax and isinstance(value, jax.core.Tracer)):
+            value = value.item()
+        elif name in CONSTANTS:
+            return value
+    lowest = -math.inf if name == "omega" else 0
+    if isinstance(value, Real) and not isinstance(value, bool) and lowest < float(value) < math.inf:
+        return float(value)
+    wanted = (
+        "a positive number in SI, tl.antoine(...), or a tl.correlation called with its coefficients"
+        if name in CORRELATIONS
+        else f"a positive number, in {CONSTANTS[name]}"
+    )
+    wanted = "a finite number" if name == "omega" else wanted
+    raise InputError(f"{name} of {component} must be {wanted}; got {value!r}.")
 
 
 def identity(component: Component) -> Identity | None:
@@ -94,12 +142,19 @@ def identity(component: Component) -> Identity | None:
 
 def why_unknown(component: Component) -> str:
     """Why `component` is not in the tables; empty if it is."""
-    return component._found if isinstance(component._found, str) else ""
+    if isinstance(component._found, Identity):
+        return ""
+    if not component.lookup:
+        return f"{component.name} is not to be looked up."
+    return explanation(component._cas or component.name, component._found)
 
 
 def as_components(given: Sequence[str | Component]) -> tuple[Component, ...]:
     """Names, CAS numbers and components, all as components. Nothing is looked up yet."""
-    if isinstance(given, str | Component) or not hasattr(given, "__len__") or not len(given):
+    unordered = (
+        isinstance(given, str | bytes | set | frozenset | Mapping) or getattr(given, "ndim", 1) != 1
+    )
+    if unordered or not hasattr(given, "__len__") or not len(given):
         raise InputError(f'Components come as a list, such as ["ethanol", "water"]; got {given!r}.')
     if len(given) > MAX_COMPONENTS:
         raise InputError(

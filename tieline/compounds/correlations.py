@@ -1,10 +1,14 @@
 """A compound's vapour pressure, liquid volume and ideal-gas heat capacity, from the tables."""
 
+import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+
+import numpy as np
 
 from tieline.compounds.component import Component, identity, why_unknown
-from tieline.compounds.constants import constant
+from tieline.compounds.constants import constant, measured, tabulated
+from tieline.compounds.directory import by_cas
 from tieline.compounds.tables import numbers
 from tieline.errors import InputError
 from tieline.models.correlation import Correlation
@@ -22,6 +26,9 @@ USUAL_FORMS = {
 }
 """The forms that the tables use. Code compiled for all of them serves every compound."""
 
+# A boiling point that is wrong by 5 K is about this far off in pressure.
+_AT_BOILING_POINT = 0.15
+
 WORDS = {
     "vapor_pressure": "vapour pressure",
     "liquid_volume": "liquid volume",
@@ -36,19 +43,14 @@ def correlation(component: Component, role: str) -> Correlation | None:
     if isinstance(given, Correlation):
         return given
     if given is not None:
-        if not isinstance(given, int | float) or not 0 < given < math.inf:
-            raise InputError(
-                f"{role} of {component} must be a positive number in SI, tl.antoine(...), or a "
-                f"tl.correlation called with its coefficients; got {given!r}."
-            )
         if role == "liquid_volume":
             return dippr_105(A=1 / given, source=component.source)
         if role == "vapor_pressure":
             return antoine_equation(A=math.log(given), source=component.source)
         return polynomial(c0=given, source=component.source)
     found = identity(component)
-    tabulated = _TABULATED[role](found.cas) if found and role in _TABULATED else None
-    return tabulated or (_ESTIMATED[role](component) if role in _ESTIMATED else None)
+    listed = _TABULATED[role](found.cas) if found and role in _TABULATED else None
+    return listed or (_ESTIMATED[role](component) if role in _ESTIMATED else None)
 
 
 def required(component: Component, role: str) -> Correlation:
@@ -67,42 +69,91 @@ def _wagner(source: str, low: float, Tc: float, Pc: float, **terms: float) -> Co
     return wagner(Tc=Tc, Pc=Pc, **terms, source=source, T_range=(low, Tc), T_limits=limits)
 
 
+@functools.cache
 def _vapor_pressure(cas: str) -> Correlation | None:
+    """The first that gives about 1 atm at some table's boiling point; else the first that is near."""
+    boiling, doubted = [one.value for one in measured(cas, "Tb")], []
+    for found in _vapor_pressures(cas):
+        low, high = found.T_range
+        within = [Tb for Tb in boiling if low < Tb < high + 30]
+        error = np.abs(np.log(found(within) / 101325)).min() if within else 0.0
+        if error < _AT_BOILING_POINT:
+            return found
+        doubted += [found] * bool(error < math.log(2))
+    return doubted[0] if doubted else None
+
+
+def _vapor_pressures(cas: str) -> Iterator[Correlation]:
     table = lambda name, columns: numbers(f"Vapor Pressure/{name}.tsv", cas, columns)
     if row := table("Wagner Collection Poling", "Tmin Tc Pc A B C D"):
         terms = dict(zip(["c1", "c15", "c25", "c5"], row[3:]))
-        return _wagner("chemicals: Wagner, Poling et al. (2001)", *row[:3], **terms)
+        yield _wagner("chemicals: Wagner, Poling et al. (2001)", *row[:3], **terms)
     if row := table("VDI PPDS Boiling temperatures at different pressures", "Tm Tc Pc A B C D"):
         terms = dict(zip(["c1", "c15", "c25", "c5"], row[3:]))
-        return _wagner("chemicals: Wagner, VDI Heat Atlas (2010)", *row[:3], **terms)
+        yield _wagner("chemicals: Wagner, VDI Heat Atlas (2010)", *row[:3], **terms)
     perry = "Table 2-8 Vapor Pressure of Inorganic and Organic Liquids"
     if row := table(perry, "C1 C2 C3 C4 C5 Tmin Tmax"):
         source, span = "chemicals: DIPPR 101, Perry (2007)", (row[5], row[6])
-        return dippr_101(**dict(zip("ABCDE", row)), source=source, T_range=span, T_limits=span)
+        yield dippr_101(**dict(zip("ABCDE", row)), source=source, T_range=span, T_limits=span)
     if row := table("Wagner Original McGarry", "Tmin Tc Pc A B C D"):
         terms = dict(zip(["c1", "c15", "c3", "c6"], row[3:]))
-        return _wagner("chemicals: Wagner, McGarry (1983)", *row[:3], **terms)
+        yield _wagner("chemicals: Wagner, McGarry (1983)", *row[:3], **terms)
     for name, base, source in [
         ("Antoine Collection Poling", 10, "Poling et al. (2001)"),
         ("Landolt_antoine_V20", "e", "Landolt-Börnstein IV/20"),
     ]:
-        if (row := table(name, "A B C Tmin Tmax")) and row[1] > 0 and row[3] < row[4]:
-            return antoine(
+        if (row := table(name, "A B C Tmin Tmax")) and row[1] > 0 and 0 <= row[3] < row[4]:
+            yield antoine(
                 row[0], row[1], row[2], pressure_unit="Pa", temperature_unit="K", base=base,
                 T_range=(row[3], row[4]), source=f"chemicals: Antoine, {source}",
             )  # fmt: skip
-    return None
 
 
+@functools.cache
 def _liquid_volume(cas: str) -> Correlation | None:
     if row := numbers("Density/Perry Parameters 105.tsv", cas, "C1 C2 C3 C4 Tmin Tmax"):
         return dippr_105(
             **dict(zip("ABCD", row)), source="chemicals: DIPPR 105, Perry (2007)",
             T_range=(row[4], row[5]), T_limits=(0, min(row[5], 0.99 * row[2])),
         )  # fmt: skip
-    return None
+    vdi = numbers("Density/VDI PPDS Density of Saturated Liquids.tsv", cas, "MW Tc rhoc A B C D")
+    return _refitted(*vdi) if vdi else _through_room_density(cas)
 
 
+def _refitted(mass: float, Tc: float, critical: float, *terms: float) -> Correlation:
+    """VDI's densities in the one form that is compiled, exact at 25 °C where a liquid is."""
+    anchor = float(np.clip(298.15, 0.4 * Tc, 0.7 * Tc))
+    tau = 1 - np.append(anchor, np.linspace(0.45, 0.9, 10) * Tc) / Tc
+    density = critical + sum(c * tau**power for c, power in zip(terms, (0.35, 2 / 3, 1, 4 / 3)))
+    ln_volume = np.log(mass / 1000 / density)
+    D = np.linspace(0.05, 0.6, 56)[:, None]
+    rise, run = ln_volume - ln_volume[0], tau**D - tau[0] ** D
+    ln_B = (rise * run).sum(1) / (run**2).sum(1)
+    best = np.argmin(((rise - ln_B[:, None] * run) ** 2).sum(1))
+    B, power = math.exp(ln_B[best]), float(D[best, 0])
+    return dippr_105(
+        A=B ** (1 + tau[0] ** power) / math.exp(ln_volume[0]), B=B, C=Tc, D=power, T_range=(0, Tc),
+        T_limits=(0, 0.99 * Tc), source="chemicals: VDI Heat Atlas (2010), refitted to DIPPR 105",
+    )  # fmt: skip
+
+
+def _through_room_density(cas: str) -> Correlation | None:
+    """Rackett's equation, with the Z that gives the handbook's density of a liquid near 20 °C."""
+    table = "Misc/Physical Constants of Organic Compounds.csv"
+    density, melting = numbers(table, cas, "rho"), numbers(table, cas, "Tm")
+    Tc, Pc, Tb = (tabulated(cas, name) for name in ("Tc", "Pc", "Tb"))
+    compound = by_cas(cas)
+    if not (density and Tc and Pc and Tb and compound) or not (melting or [0])[0] < 298 < Tb.value:
+        return None
+    A = Pc.value / (R * Tc.value)
+    Z = (A * compound.molar_mass / density[0]) ** (1 / (1 + (1 - 293.15 / Tc.value) ** (2 / 7)))
+    return dippr_105(
+        A=A, B=Z, C=Tc.value, T_range=(0, Tc.value), T_limits=(0, 0.99 * Tc.value),
+        source="chemicals: CRC Handbook's density, extended by Rackett's equation",
+    ) if 0.15 < Z < 0.35 else None  # fmt: skip
+
+
+@functools.cache
 def _heat_capacity(cas: str) -> Correlation | None:
     table = "Heat Capacity/TRC Thermodynamics of Organic Compounds in the Gas State.tsv"
     if row := numbers(table, cas, "a0 a1 a2 a3 a4 a5 a6 a7 Tmin Tmax"):

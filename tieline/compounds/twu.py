@@ -34,7 +34,8 @@ def parameters(component: Component, parts: Collection[str]) -> dict[str, Source
         return found | {name: Sourced(value, TABLE) for name, value in zip(("Tc", "Pc"), critical)}
     if (omega := constant(component, "omega")) is None:
         return {}
+    tied_to = () if "omega" in component.values else ("omega",)
     return {
-        name: Sourced(c0 + c1 * omega.value + c2 * omega.value**2, _GENERAL)
+        name: Sourced(c0 + c1 * omega.value + c2 * omega.value**2, _GENERAL, tied_to)
         for name, (c0, c1, c2) in _IN_OMEGA[family].items()
     }

@@ -1,21 +1,46 @@
-"""From a model, compound names and a user's values to a mixture."""
+"""From a model, compound names and a user's values to a mixture.
 
+A value is the first there is of: a keyword, the component's own, a fit's, a table's, the default.
+"""
+
+import difflib
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from tieline.compounds import lookup
-from tieline.compounds.component import CORRELATIONS, Component, as_components, why_unknown
+from tieline.compounds.component import (
+    CONSTANTS,
+    OF_COMPONENT,
+    Component,
+    as_components,
+    identity,
+    why_unknown,
+)
+from tieline.compounds.constants import ESTIMATED, constant
 from tieline.compounds.tables import Sourced
-from tieline.errors import InputError
-from tieline.mixtures.mixture import DEFAULT, GIVEN, Mixture, Origin, warn_if_untied
-from tieline.mixtures.values import checked, default_binary, is_traced, position
+from tieline.errors import InputError, warn
+from tieline.mixtures import binaries as pairs
+from tieline.mixtures.mixture import DEFAULT, GIVEN, Mixture, Origin, by_full_name, warn_if_untied
+from tieline.mixtures.values import (
+    by_place,
+    checked,
+    default_binary,
+    has_gaps,
+    is_traced,
+    warn_if_not_si,
+)
+from tieline.models import catalogue
 from tieline.models.composition import Part, compose
 from tieline.models.model import Model
 from tieline.models.parameters import Parameter
 
-_OF_COMPONENT = (*CORRELATIONS, "molar_mass", "groups", "scheme")
+_MEANT = {
+    "mw": "molar_mass", "molecular_weight": "molar_mass", "w": "omega", "acentric_factor": "omega",
+    "critical_temperature": "Tc", "critical_pressure": "Pc", "critical_volume": "Vc",
+    "psat": "vapor_pressure", "antoine": "vapor_pressure", "cp": "heat_capacity",
+}  # fmt: skip
 
 
 def mixture(
@@ -32,83 +57,141 @@ def mixture(
     """
     model, members = compose([model]), list(as_components(components))
     model._sizes(len(members), {})
-    for name in _OF_COMPONENT:
+    from_tables = isinstance(binaries, str) and binaries.lower() == "published"
+    fits = [] if binaries is None or from_tables else pairs.fitted_mixtures(binaries, model)
+    members = pairs.as_fitted(fits, members)
+    for name in OF_COMPONENT:
         if name in values and name not in model.parameters:
-            for place, value in _each(name, values.pop(name), members).items():
+            for place, value in by_place(name, values.pop(name), members).items():
                 members[place] = members[place].replace(**{name: value})
-    given = {model.parameters.key(name): value for name, value in values.items()}
-    _check_names(model, components, members, given)
-    # A table may generalise from what the user gave, as Twu's does from the acentric factor.
+    given = by_full_name(model, values)
+    _check_names(model, components, members, given, fits)
+    for member in members:
+        _check_keywords(model, member)
+    entries = pairs.from_fits(fits, model, members, given) if fits else {}
+    informed = _informed(model, members, given)
+    whole = lookup.whole_values(model, informed, given)
+    arrays, origins = _pure_values(model, informed, given, entries, whole)
+    if from_tables:
+        entries = pairs.from_tables(model, members, arrays, given)
+    for key, parameter in model.parameters.by_key.items():
+        if key not in arrays:
+            own = entries.get(key, {})
+            arrays[key], origins[key] = _other(parameter, members, given, own, whole.get(key))
+    in_order = {key: arrays[key] for key in model.parameters.by_key}
+    return Mixture(model, tuple(members), in_order, {key: origins[key] for key in in_order})
+
+
+def _check_names(
+    model: Model,
+    written: Sequence[Any],
+    members: Sequence[Component],
+    given: Mapping[str, Any],
+    fits: Sequence[Mixture],
+) -> None:
+    """A bare name must be a known compound, unless keywords or fits leave nothing to look up."""
+    needed = [p for p in model.parameters.by_key.values() if p.kind == "pure" and p.default is None]
+    for enough in (needed, [parameter for parameter in needed if parameter.shared]):
+        if enough and all(parameter.key in given for parameter in enough):
+            return
+    fitted = {one.name for fit in fits for one in fit.components}
+    seen: dict[str | None, Component] = {}
+    for name, member in zip(written, members):
+        if isinstance(name, str) and not member.values:
+            if identity(member) is None and member.name not in fitted:
+                raise InputError(why_unknown(member))
+            if seen.setdefault(member.cas or member.name, member) is not member:
+                raise InputError(
+                    f"{seen[member.cas or member.name].name!r} and {member.name!r} are the same "
+                    "compound. List it once, or as two tl.Component objects."
+                )
+
+
+def _check_keywords(model: Model, member: Component) -> None:
+    """A component may carry values for other models, but a misspelt one would go unused."""
+    pure = [p for p in model.parameters.by_key.values() if p.kind == "pure"]
+    known = [*CONSTANTS, *OF_COMPONENT, *(name for p in pure for name in (p.name, p.key))]
+    for name in (name for name in member.values if name not in known):
+        spelled = {one.lower(): one for one in known} | _MEANT
+        close = difflib.get_close_matches(name.lower(), spelled, n=1, cutoff=0.8)
+        if close and spelled[close[0]] not in member.values and not _in_catalogue(name):
+            raise InputError(f"{member} has {name}, which nothing uses. Write {spelled[close[0]]}.")
+        if name in model.parameters and model.parameters[name].kind != "pure":
+            if not _in_catalogue(name):
+                raise InputError(f"{name} is not one component's. Give it to tl.mixture instead.")
+    mass = member.values.get("molar_mass")
+    if isinstance(mass, float) and mass > 1.9 and constant(member, "Tc"):
+        warn(f"The molar_mass of {member}, {mass:g}, is taken to be in kg/mol. Is it in g/mol?")
+
+
+def _in_catalogue(name: str) -> bool:
+    parts = map(catalogue.part, catalogue.models_available())
+    return any(
+        p.kind == "pure" and name in (p.name, p.key) for one in parts for p in one.parameters
+    )
+
+
+def _informed(model: Model, members: list[Component], given: Mapping[str, Any]) -> list[Component]:
+    """The components with the keywords' values, from which a table may generalise (Twu's, from ω)."""
     informed = list(members)
     for key, value in given.items():
         parameter = model.parameters.by_key[key]
         if parameter.kind == "pure" and not is_traced(value):
-            if not isinstance(value, Mapping):
-                value = checked(parameter, value, members, None)
-            for place, one in _each(parameter.name, value, members).items():
-                informed[place] = informed[place].replace(**{parameter.name: one})
-    whole = lookup.whole_values(model, informed, given)
-    for key in whole:
-        if isinstance(given.get(key), Mapping) and model.parameters[key].kind == "constant":
-            del given[key]
-    arrays, origins = {}, {}
+            value = value if has_gaps(value) else checked(parameter, value, members, None)
+            # Where two parts share a bare name, the value is for one of them only.
+            for place, one in by_place(parameter.name, value, members).items():
+                named = dict.fromkeys([key, model.parameters.short(key)], one)
+                informed[place] = informed[place].replace(**named)
+    return informed
+
+
+def _pure_values(
+    model: Model,
+    members: Sequence[Component],
+    given: Mapping[str, Any],
+    entries: pairs.Entries,
+    whole: Mapping[str, Sourced],
+) -> tuple[dict[str, Any], dict[str, Origin]]:
+    arrays, origins, untied, estimated = {}, {}, [], {}
     for key, parameter in model.parameters.by_key.items():
-        if key in given and not (isinstance(given[key], Mapping) and parameter.kind == "pure"):
-            before = default_binary(parameter, len(members)) if parameter.kind == "binary" else None
-            arrays[key] = checked(parameter, given[key], members, before)
-            origins[key] = Origin((GIVEN,))
+        if parameter.kind != "pure" or key in whole:
             continue
-        value, origins[key] = _looked_up(model, parameter, informed, whole.get(key))
-        arrays[key] = checked(parameter, given.get(key, value), members, value)
-    warn_if_untied(origins, {*given, *(name for member in members for name in member.values)})
-    return Mixture(model, tuple(members), arrays, origins)
+        value = given.get(key, {})
+        own = by_place(key, value, members) if has_gaps(value) else range(len(members))
+        found = [
+            Sourced(None, GIVEN) if at in own else _pure(model, parameter, one, entries, at)
+            for at, one in enumerate(members)
+        ]
+        arrays[key] = checked(parameter, value, members, [one.value for one in found])
+        warn_if_not_si(parameter, arrays[key])
+        tied_to = tuple(sorted({name for one in found for name in one.tied_to}))
+        origins[key] = Origin(tuple(one.source for one in found), tied_to).with_given(
+            own, len(found)
+        )
+        for member, one in zip(members, found):
+            overridden = lambda name, member=member: (
+                name in member.values or is_traced(given.get(name))
+            )
+            untied += [(key, name, member) for name in one.tied_to if overridden(name)]
+            if (
+                key in ("Tc", "Pc")
+                and one.source.startswith(ESTIMATED)
+                and key not in member.values
+            ):
+                estimated[f"{key} of {member}"] = one.source
+    warn_if_untied(untied)
+    if estimated:
+        listed = "; ".join(f"{what} is {source}" for what, source in estimated.items())
+        warn(f"The tables have no measurement: {listed}. Give your own, if you have better.")
+    return arrays, origins
 
 
-def _each(name: str, given: Any, members: Sequence[Component]) -> dict[int, Any]:
-    """A list, or a mapping from components, by position."""
-    if isinstance(given, Mapping):
-        return {position(members, which): value for which, value in given.items()}
-    if isinstance(given, str) or not hasattr(given, "__len__") or len(given) != len(members):
-        raise InputError(f"{name} needs one value for each of the {len(members)} components.")
-    return {place: value for place, value in enumerate(given) if value is not None}
-
-
-def _check_names(
-    model: Model, written: Sequence[Any], members: Sequence[Component], given: Mapping[str, Any]
-) -> None:
-    """A bare name must be a known compound, unless keywords leave nothing to look up."""
-    needed = [p for p in model.parameters.by_key.values() if p.kind == "pure" and p.default is None]
-    if needed and all(parameter.key in given for parameter in needed):
-        return
-    seen: dict[str | None, Component] = {}
-    for name, member in zip(written, members):
-        if isinstance(name, str) and not member.values:
-            if why_unknown(member):
-                raise InputError(why_unknown(member))
-            if seen.setdefault(member.cas, member) is not member:
-                raise InputError(
-                    f"{seen[member.cas].name!r} and {member.name!r} are the same compound "
-                    f"({member.cas}). List it once, or as two tl.Component objects."
-                )
-
-
-def _looked_up(
-    model: Model, parameter: Parameter, members: Sequence[Component], whole: Sourced | None
-) -> tuple[Any, Origin]:
-    if whole is not None:
-        return whole.value, Origin((whole.source,))
-    if parameter.kind == "binary":
-        return default_binary(parameter, len(members)), Origin((DEFAULT,))
-    if parameter.kind == "constant":
-        if parameter.default is None:
-            raise InputError(f"{parameter.key} has no default. Give it as {parameter.name}=... .")
-        return parameter.default, Origin((DEFAULT,))
-    found = [_pure(model, parameter, member) for member in members]
-    tied_to = tuple(sorted({name for one in found for name in one.tied_to}))
-    return [one.value for one in found], Origin(tuple(one.source for one in found), tied_to)
-
-
-def _pure(model: Model, parameter: Parameter, member: Component) -> Sourced:
+def _pure(
+    model: Model, parameter: Parameter, member: Component, entries: pairs.Entries, place: int
+) -> Sourced:
+    fitted = entries.get(parameter.key, {}).get((place,))
+    if fitted and not {parameter.key, parameter.name} & {*member.values}:
+        return fitted
     if found := lookup.pure_value(model, parameter, member):
         return found
     if parameter.default is not None:
@@ -120,3 +203,31 @@ def _pure(model: Model, parameter: Parameter, member: Component) -> Sourced:
         f"{why_unknown(member) or 'The tables have none.'} Give it as {parameter.name}=[...], or "
         f"with tl.Component({member.name!r}, {parameter.name}=...)."
     )
+
+
+def _other(
+    parameter: Parameter,
+    members: Sequence[Component],
+    given: Mapping[str, Any],
+    entries: Mapping[Any, Sourced],
+    whole: Sourced | None,
+) -> tuple[Any, Origin]:
+    """A binary, a constant, or an array that a table makes for the whole set of components."""
+    key, sources = parameter.key, tuple(dict.fromkeys(one.source for one in entries.values()))
+    if whole is not None:
+        value, sources = whole.value, (whole.source,)
+        # The table has already taken in a mapping from pairs of groups.
+        if parameter.kind == "constant" and isinstance(given.get(key), Mapping):
+            given = {}
+    elif parameter.kind == "binary":
+        value = default_binary(parameter, len(members))
+        for index, one in entries.items():
+            value[index] = one.value
+    else:
+        value = entries[()].value if entries else parameter.default
+        if value is None and key not in given:
+            raise InputError(f"{key} has no default. Give it as {parameter.name}=... .")
+    origin = Origin(sources or (DEFAULT,))
+    if key in given:
+        origin = origin.with_some_given(isinstance(given[key], Mapping))
+    return checked(parameter, given.get(key, value), members, value), origin

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import jax
 import numpy as np
 
-from tieline.compounds.component import Component
-from tieline.errors import warn
-from tieline.mixtures.values import checked
+from tieline.compounds.component import OF_COMPONENT, Component
+from tieline.compounds.correlations import WORDS, correlation
+from tieline.errors import InputError, warn
+from tieline.mixtures.values import by_place, checked, has_gaps, warn_if_not_si
+from tieline.models import arguments, catalogue
+from tieline.models.composition import compose
 from tieline.models.model import Model
 from tieline.models.parameters import ByName
 
@@ -27,6 +30,20 @@ class Origin:
 
     def __str__(self) -> str:
         return "; ".join(self.sources) if len(set(self.sources)) > 1 else self.sources[0]
+
+    def with_given(self, places: Collection[int], count: int) -> Origin:
+        """After the values of the components at `places` were given."""
+        if len(places) == count:
+            return Origin((GIVEN,))
+        each = self.sources if len(self.sources) == count else (str(self),) * count
+        return Origin(
+            tuple(GIVEN if at in places else s for at, s in enumerate(each)), self.tied_to
+        )
+
+    def with_some_given(self, in_part: bool) -> Origin:
+        """After a binary or a constant was given, whole or `in_part`."""
+        kept = [source for source in self.sources if in_part and source not in (GIVEN, DEFAULT)]
+        return Origin((*kept, GIVEN))
 
 
 @dataclass(frozen=True)
@@ -77,12 +94,27 @@ class Mixture:
     def replace(self, **values: Any) -> Mixture:
         """A copy with these parameters changed: whole arrays, or mappings of some entries."""
         changed, origins = dict(self._values), dict(self._static.origins)
-        for name, value in values.items():
-            key = self.model.parameters.key(name)
-            parameter = self.model.parameters.by_key[key]
-            changed[key] = checked(parameter, value, self.components, changed[key])
-            origins[key] = Origin((GIVEN,))
-        warn_if_untied(origins, {self.model.parameters.key(name) for name in values})
+        count, moved = len(self.components), {}
+        for key, value in by_full_name(self.model, values).items():
+            parameter, before = self.model.parameters.by_key[key], changed[key]
+            changed[key] = checked(parameter, value, self.components, before)
+            warn_if_not_si(parameter, changed[key])
+            if parameter.kind == "pure":
+                some = by_place(key, value, self.components) if has_gaps(value) else range(count)
+                origins[key] = origins[key].with_given(some, count)
+                seen = isinstance(before, np.ndarray) and isinstance(changed[key], np.ndarray)
+                moved[key] = [
+                    p for p in some if not (seen and np.array_equal(before[p], changed[key][p]))
+                ]
+            else:
+                origins[key] = origins[key].with_some_given(isinstance(value, Mapping))
+        warn_if_untied([
+            (key, name, self.components[place])
+            for key, origin in origins.items()
+            for name in origin.tied_to
+            for place in moved.get(name, ())
+            if origin.sources[place % len(origin.sources)] != GIVEN
+        ])  # fmt: skip
         return Mixture(self.model, self.components, changed, origins)
 
     def tree_flatten_with_keys(self) -> tuple[list[tuple[Any, Any]], _Static]:
@@ -94,24 +126,70 @@ class Mixture:
         return cls(static.model, static.components, values, static.origins)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Mixture, (self.model, self.components, self._values, self._static.origins)
+        # A catalogue model goes by its name, so that a worker generates its code only once.
+        parts = self.model.named_parts
+        listed = all(catalogue.lists(p.name) and catalogue.part(p.name) is p for p in parts)
+        model = self.model.name if listed else self.model
+        return _restored, (model, self.components, self._values, self._static.origins)
 
     def __repr__(self) -> str:
         lines = [f"Mixture of {self.model.name}", *(f"  {one!r}" for one in self.components)]
         for name, value in self.parameters.items():
-            unit = self.model.parameters[name].unit
-            if isinstance(value, np.ndarray):
-                value = " ".join(np.array2string(value, precision=6, separator=", ").split())
-            lines.append(f"  {name} = {value}{f' {unit}' if unit else ''}  ({self.origins[name]})")
-        return "\n".join(lines)
+            parameter, sources = self.model.parameters[name], self.origins[name].sources
+            if isinstance(value, np.ndarray | jax.Array) and not isinstance(value, jax.core.Tracer):
+                value = " ".join(
+                    np.array2string(np.asarray(value), precision=6, separator=", ").split()
+                )
+            each = parameter.kind == "pure" and len(sources) == len(self.components)
+            origin = _by_source(self.components, sources) if each else self.origins[name]
+            lines.append(f"  {name} = {value} {parameter.unit}".rstrip() + f"  ({origin})")
+        return "\n".join([*lines, *self._correlation_lines()])
+
+    def _correlation_lines(self) -> Iterator[str]:
+        """Where a G^E model's pure liquids are from."""
+        volumes = ["liquid_volume"] * any(p.uses(arguments.liquid_volume) for p in self.model.parts)
+        for one in self.components if self.model.kind == "excess_gibbs" else ():
+            for role in ["henry"] if "henry" in one.values else ["vapor_pressure", *volumes]:
+                found = correlation(one, role)
+                low, high = found.T_range if found else (0, np.inf)
+                span = f", {low:g} to {high:g} K" if high < np.inf else ""
+                yield f"  {WORDS[role]} of {one}: {found.source if found else 'not known'}{span}"
 
 
-def warn_if_untied(origins: Mapping[str, Origin], overridden: set[str]) -> None:
-    """Warn where a constant was changed, but not the parameters that were fitted with it."""
-    tied = {key: overridden.intersection(origin.tied_to) for key, origin in origins.items()}
-    if constants := sorted(set().union(*tied.values())):
+def _restored(model: Model | str, components: Any, values: Any, origins: Any) -> Mixture:
+    for value in values.values():
+        if isinstance(value, np.ndarray):
+            value.flags.writeable = False
+    return Mixture(compose([model]), components, values, origins)
+
+
+def _by_source(components: Sequence[Component], sources: Sequence[str]) -> str:
+    named = {s: [c.name for c, its in zip(components, sources) if its == s] for s in sources}
+    if len(named) == 1:
+        return sources[0]
+    return "; ".join(f"{', '.join(names)}: {source}" for source, names in named.items())
+
+
+def by_full_name(model: Model, values: Mapping[str, Any]) -> dict[str, Any]:
+    """A user's keywords, each under its parameter's full name."""
+    found: dict[str, Any] = {}
+    for name, value in values.items():
+        if name in (*OF_COMPONENT, "binaries") and name not in model.parameters:
+            raise InputError(
+                f"{name} is no parameter. Make a new mixture: tl.mixture(..., {name}=)."
+            )
+        if (key := model.parameters.key(name)) in found:
+            raise InputError(f"{key} is given twice, once as {name}. Keep one.")
+        found[key] = value
+    return found
+
+
+def warn_if_untied(broken: Sequence[tuple[str, str, Component]]) -> None:
+    """Warn of each parameter, a constant that it goes with, and the component in which it changed."""
+    if broken:
+        kept, changed, owners = (list(dict.fromkeys(map(str, column))) for column in zip(*broken))
         warn(
-            f"{', '.join(key for key in tied if tied[key])} were fitted together with the "
-            f"tabulated {' and '.join(constants)}, which you have overridden. Give them all, or "
-            "none: vapour pressures may otherwise be off by several per cent."
+            f"{', '.join(kept)} of {', '.join(owners)} go together with the tabulated "
+            f"{' and '.join(changed)}, which you have overridden. Give them all, or none: vapour "
+            "pressures may otherwise be off by several per cent."
         )

@@ -9,10 +9,16 @@ import numpy as np
 
 from tieline.codegen.notation import COMPONENT
 from tieline.compounds.component import Component
-from tieline.errors import InputError, did_you_mean
+from tieline.errors import InputError, did_you_mean, warn
 from tieline.models.parameters import Parameter
 
-_POSITIVE = ("Tc", "Pc", "Vc")
+_POSITIVE = ["Tc", "Pc", "Vc", "Wilson.v_liquid", "UNIQUAC.r", "UNIQUAC.q", "Flory-Huggins.r", "UNIFAC.r", "UNIFAC-Dortmund.r", "PC-SAFT.m", "PC-SAFT.sigma", "PC-SAFT.epsilon_k", "CPA.b", "r-MBWR.sigma3", "r-MBWR.epsilon_k"]
+# By unit: the values that some fluid has, and the unit that others were probably meant in.
+_USUAL = {
+    "Pa": (1e4, 1e11, "bar, MPa or psi"),
+    "m^3/mol": (0, 1, "cm³/mol"),
+    "Å": (0.5, 50, "m or nm"),
+}
 
 
 def is_traced(tree: Any) -> bool:
@@ -32,7 +38,7 @@ def as_array(value: Any, what: str) -> Any:
         ):
             raise TypeError
         return np.asarray(value, dtype=float)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         raise InputError(
             f"{what} must be plain numbers in SI, in even rows; got {value!r}."
         ) from None
@@ -43,9 +49,14 @@ def position(components: Sequence[Component], which: Any) -> int:
     if isinstance(which, int | np.integer) and 0 <= which < len(components):
         return int(which)
     names = [component.name for component in components]
+    if isinstance(which, Component) and which in components:
+        return components.index(which)
+    if names.count(str(which)) > 1:
+        raise InputError(f"Two components are named {str(which)!r}. Use their places, from 0.")
     if str(which) in names:
         return names.index(str(which))
-    cas = (which if isinstance(which, Component) else Component(str(which))).cas
+    named = Component(which) if isinstance(which, str) and which.strip() else which
+    cas = named.cas if isinstance(named, Component) else None
     for place, component in enumerate(components):
         if cas is not None and component.cas == cas:
             return place
@@ -66,9 +77,12 @@ def default_binary(parameter: Parameter, count: int) -> np.ndarray:
 def checked(parameter: Parameter, given: Any, components: Sequence[Component], before: Any) -> Any:
     """`given` as the parameter's whole array. A mapping changes only some entries of `before`."""
     name, count = parameter.name, len(components)
-    if isinstance(given, Mapping) and parameter.kind != "constant":
+    in_pairs = parameter.kind == "binary" and isinstance(given, Mapping)
+    if in_pairs or (parameter.kind == "pure" and has_gaps(given)):
         given = _changed(parameter, given, components, before)
     value = as_array(given, name)
+    if parameter.ranges == (COMPONENT,) and value.ndim == 0 and count == 1:
+        value = value[None]
     if parameter.kind == "binary" and value.ndim == 0 and (parameter.symmetric or count <= 2):
         signs = default_binary(
             Parameter(**{**vars(parameter), "default": 1.0, "diagonal": 0.0}), count
@@ -93,8 +107,9 @@ def _check_numbers(parameter: Parameter, value: np.ndarray) -> None:
     name = parameter.name
     if not np.isfinite(value).all():
         raise InputError(f"{name} must be finite, but is {value.tolist()}.")
-    if parameter.shared and name in _POSITIVE and not (value > 0).all():
-        raise InputError(f"{name} must be positive, in {parameter.unit}, but is {value.tolist()}.")
+    if parameter.key in _POSITIVE and not (value > 0).all():
+        unit = f", in {parameter.unit}" if parameter.unit else ""
+        raise InputError(f"{name} must be positive{unit}, but is {value.tolist()}.")
     if parameter.kind != "binary":
         return
     diagonal = np.diagonal(value)
@@ -112,23 +127,70 @@ def _check_numbers(parameter: Parameter, value: np.ndarray) -> None:
         )
 
 
-def _changed(
-    parameter: Parameter, changes: Mapping[Any, Any], components: Sequence[Component], before: Any
-) -> Any:
-    entries: dict[Any, Any] = {}
-    for which, value in changes.items():
-        if parameter.kind == "pure":
-            entries[position(components, which)] = value
-            continue
-        if not isinstance(which, tuple) or len(which) != 2:
-            raise InputError(
-                f"The keys of {parameter.name} are pairs of components, not {which!r}."
+def warn_if_not_si(parameter: Parameter, value: Any) -> None:
+    """Warn of a pure parameter that no fluid has, as a critical pressure of 46 Pa."""
+    if parameter.key in _POSITIVE and parameter.unit in _USUAL and isinstance(value, np.ndarray):
+        low, high, meant = _USUAL[parameter.unit]
+        if ((value < low) | (value > high)).any():
+            warn(
+                f"{parameter.name} = {value.tolist()} is taken to be in {parameter.unit}, and no "
+                f"fluid has such a value. If it is in {meant}, convert it."
             )
-        first, second = (position(components, one) for one in which)
-        entries[first, second] = value
-        if parameter.symmetric or parameter.antisymmetric:
-            entries.setdefault((second, first), -value if parameter.antisymmetric else value)
+
+
+def has_gaps(given: Any) -> bool:
+    """Whether a value leaves some components as they are: a mapping, or a list that holds None."""
+    listed = isinstance(given, list | tuple)
+    return isinstance(given, Mapping) or (listed and any(one is None for one in given))
+
+
+def by_place(name: str, given: Any, components: Sequence[Component]) -> dict[int, Any]:
+    """A list over the components, or a mapping from them, by position and without its Nones."""
+    if isinstance(given, Mapping):
+        found = {position(components, which): value for which, value in given.items()}
+        if len(found) < len(given):
+            raise InputError(f"{name} names one component twice, among {list(given)}.")
+    elif (
+        isinstance(given, str)
+        or not np.iterable(given)
+        or len(given := [*given]) != len(components)
+    ):
+        raise InputError(
+            f"{name} needs a list with a value for each of the {len(components)} components, or a "
+            f"mapping from their names; got {given!r}."
+        )
+    else:
+        found = dict(enumerate(given))
+    return {place: value for place, value in found.items() if value is not None}
+
+
+def by_pair(name: str, given: Mapping[Any, Any], components: Sequence[Component]) -> dict[Any, Any]:
+    """A mapping from pairs of components to numbers, by positions."""
+    found = {}
+    for which, value in given.items():
+        if not isinstance(which, tuple) or len(which) != 2:
+            raise InputError(f"The keys of {name} are pairs of components, not {which!r}.")
+        pair = tuple(position(components, one) for one in which)
+        if pair in found or pair[0] == pair[1]:
+            raise InputError(f"{name}: {which!r} must be two components, and be given only once.")
+        found[pair] = as_array(value, f"{name} of {which!r}")
+        if found[pair].ndim:
+            raise InputError(
+                f"{name} of {which!r} must be one number. For the other direction, give "
+                f"{which[::-1]!r} its own."
+            )
+    return found
+
+
+def _changed(
+    parameter: Parameter, changes: Any, components: Sequence[Component], before: Any
+) -> Any:
     places = range(len(components))
     if parameter.kind == "pure":
-        return [entries[p] if p in entries else before[p] for p in places]
+        own = by_place(parameter.name, changes, components)
+        return [own[p] if p in own else before[p] for p in places]
+    entries = by_pair(parameter.name, changes, components)
+    if parameter.symmetric or parameter.antisymmetric:
+        sign = -1 if parameter.antisymmetric else 1
+        entries = {pair[::-1]: sign * value for pair, value in entries.items()} | entries
     return [[entries.get((p, q), before[p, q]) for q in places] for p in places]

@@ -1,0 +1,91 @@
+"""`binaries="published"` against thermo's reading of the same tables, and `binaries=[fits]`."""
+
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from thermo import NRTL, UNIQUAC, Wilson
+from thermo.interaction_parameters import IPDB
+
+import tieline as tl
+
+NAMES, X, T = ["water", "acetone", "methanol"], [0.2, 0.5, 0.3], 330.0
+
+
+@pytest.mark.parametrize("model", ["NRTL", "Wilson", "UNIQUAC"])
+def test_published_binaries_give_the_activity_coefficients_of_thermo(model):
+    mix = tl.mixture(model, NAMES, binaries="published")
+    numbers = [one.cas for one in mix.components]
+    table = lambda name: IPDB.get_ip_asymmetric_matrix(f"ChemSep {model}", numbers, name)
+    if model == "NRTL":
+        peer = NRTL(T=T, xs=X, tau_bs=table("bij"), alpha_cs=table("alphaij"))
+    elif model == "Wilson":
+        peer = Wilson(T=T, xs=X, lambda_as=table("aij"), lambda_bs=table("bij"))
+    else:
+        r, q = (mix.parameters[name].tolist() for name in "rq")
+        peer = UNIQUAC(T=T, xs=X, rs=r, qs=q, tau_bs=table("bij"))
+    found = tl.ln_activity_coefficients(mix, T=T, x=X)
+    assert found == pytest.approx(np.log(peer.gammas()), abs=1e-9)
+
+
+def test_a_missing_pair_is_named_unless_it_is_given():
+    names = ["methane", "decane", "oxazole"]
+    with pytest.warns(tl.TielineWarning, match=r"for methane \+ oxazole; decane \+ oxazole\."):
+        tl.mixture("PR", names, binaries="published")
+    own = {("oxazole", "methane"): 0.1, ("decane", "oxazole"): 0.0}
+    mix = tl.mixture("PR", names, binaries="published", k=own)
+    assert mix.parameters["k"][0].tolist() == [0, 0.0411, 0.1]
+    assert "ChemSep" in str(mix.origins["k"]) and "given" in str(mix.origins["k"])
+
+
+def test_one_cubics_binaries_are_not_lent_to_another():
+    with pytest.raises(tl.InputError, match="no published binaries for SRK"):
+        tl.mixture("SRK", ["methane", "decane"], binaries="published")
+
+
+def fit_of(first, second, b, model="NRTL", **values):
+    return SimpleNamespace(mixture=tl.mixture(model, [first, second], b=b, **values))
+
+
+def test_fits_to_pairs_are_placed_by_compound_in_any_order():
+    fits = [
+        fit_of("acetone", "H2O", [[0, 1], [2, 0]], alpha=0.4),
+        fit_of("water", "MeOH", [[0, 3], [4, 0]]),
+        fit_of("methanol", "acetone", [[0, 5], [6, 0]]),
+    ]
+    mix = tl.mixture("NRTL", NAMES, binaries=fits, b={("water", "methanol"): 7})
+    assert mix.parameters["b"].tolist() == [[0, 2, 7], [1, 0, 6], [4, 5, 0]]
+    assert mix.parameters["alpha"][0].tolist() == [0, 0.4, 0.3]
+
+
+def test_a_fit_brings_the_pure_values_that_it_was_made_with():
+    own = tl.Component("my solvent", vapor_pressure=2e4)
+    fit = fit_of(own, "water", 100.0, "UNIQUAC", r=[3.0, 1.0], q=[2.5, 1.0])
+    with pytest.warns(tl.TielineWarning, match=r"No fit for water \+ acetone; acetone \+ my"):
+        mix = tl.mixture("UNIQUAC", ["water", "acetone", "my solvent"], binaries=[fit])
+    assert mix.parameters["r"][[0, 2]].tolist() == [1.0, 3.0]
+    assert mix.components[2] == own
+
+
+def test_fits_that_differ_in_a_pure_value_warn():
+    fits = [
+        fit_of("water", other, 100.0, "UNIQUAC", q={"water": q})
+        for other, q in [("acetone", 1.0), ("methanol", 1.4)]
+    ]
+    with pytest.warns(tl.TielineWarning, match="differ in UNIQUAC.q of water"):
+        tl.mixture("UNIQUAC", NAMES, binaries=fits, b={("acetone", "methanol"): 1.0})
+
+
+@pytest.mark.parametrize(
+    ("binaries", "message"),
+    [
+        (lambda: "publish", 'binaries is "published"'),
+        (lambda: [[0, 1], [1, 0]], 'binaries is "published"'),
+        (lambda: [fit_of("water", "acetone", 1.0, "Wilson")], "do not carry over to NRTL"),
+        (lambda: [fit_of("water", "benzene", 1.0)], "has no pair of"),
+        (lambda: [fit_of("water", "acetone", 1.0), fit_of("acetone", "water", 2.0)], "Two fits"),
+    ],
+)
+def test_wrong_binaries_are_refused(binaries, message):
+    with pytest.raises(tl.InputError, match=message):
+        tl.mixture("NRTL", NAMES, binaries=binaries())
