@@ -36,10 +36,10 @@ _USUAL = {
         for degree in ("", "°", "o", "deg", "degree", "degrees", "grad")
     },
     **{f"{name}/mol": ("J/mol", scale, 0.0) for name, scale in _ENERGIES.items()},
-    **{name: ("m3", 1e-6, 0.0) for name in ("ml", "cm3", "cc")},
-    **{name: ("m3", 1e-9, 0.0) for name in ("μl", "ul")},
-    **{name: ("m3/mol", 1e-6, 0.0) for name in ("ml/mol", "cm3/mol")},
-    **{name: ("kg/m3", 1e3, 0.0) for name in ("g/ml", "g/cm3", "g/cc")},
+    **dict.fromkeys(("ml", "cm3", "cc"), ("m3", 1e-06, 0.0)),
+    **dict.fromkeys(("μl", "ul"), ("m3", 1e-09, 0.0)),
+    **dict.fromkeys(("ml/mol", "cm3/mol"), ("m3/mol", 1e-06, 0.0)),
+    **dict.fromkeys(("g/ml", "g/cm3", "g/cc"), ("kg/m3", 1000.0, 0.0)),
     **{si.lower(): (si, 1.0, 0.0) for si in ("m3", "m3/mol", "kg/m3", "mol/m3", "J/kg")},
     "l": ("m3", 1e-3, 0.0),
 }

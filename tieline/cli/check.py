@@ -29,7 +29,14 @@ def run(arguments: argparse.Namespace) -> output.Answer:
         output.table(
             ["test", "figure", "value", "limit", "verdict", ""],
             [
-                [one.test, one.figure, output.number(one.value, ".3g"), one.threshold, one.verdict, one.detail]
+                [
+                    one.test,
+                    one.figure,
+                    output.number(one.value, ".3g"),
+                    one.threshold,
+                    one.verdict,
+                    one.detail,
+                ]
                 for one in outcomes
             ],
             title=label,

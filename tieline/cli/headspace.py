@@ -47,7 +47,12 @@ def run(arguments: argparse.Namespace) -> output.Answer:
             return [quantity(text, unit, flag) for text in given]
         return None if given is None else quantity(given, unit, flag)
 
-    units = {"liquid_volume": "m3", "vial_volume": "m3", "vapor_pressures": "Pa", "molar_volumes": "m3/mol"}
+    units = {
+        "liquid_volume": "m3",
+        "vial_volume": "m3",
+        "vapor_pressures": "Pa",
+        "molar_volumes": "m3/mol",
+    }
     options: dict = {name: in_si(name, unit) for name, unit in units.items()}
     data = reduce_headspace(
         arguments.files[0],

@@ -45,7 +45,9 @@ def add_file_options(parser: argparse.ArgumentParser) -> Any:
 
 def file_options(arguments: argparse.Namespace) -> dict[str, Any]:
     """Those options, but for the temperature, as the library's keywords."""
-    return {name: getattr(arguments, name) for name in ("components", "columns", "sheet", "encoding")}
+    return {
+        name: getattr(arguments, name) for name in ("components", "columns", "sheet", "encoding")
+    }
 
 
 def datasets_of(arguments: argparse.Namespace, files: Sequence[str] | None = None) -> list[Dataset]:

@@ -50,7 +50,9 @@ def _shown(data: Dataset, whole: bool) -> list[str]:
     table, size = columns(data), len(data)
     cut = size > _SHOWN and not whole
     picked = [*range(_SHOWN - 5), *range(size - 5, size)] if cut else range(size)
-    rows = [[str(row + 1), *(output.number(c[row], ".8g") for c in table.values())] for row in picked]
+    rows = [
+        [str(row + 1), *(output.number(c[row], ".8g") for c in table.values())] for row in picked
+    ]
     return [
         f"{data.name}: {_KINDS[data.kind]}, {size} row{'s' * (size > 1)}",
         measurements.compounds(data),

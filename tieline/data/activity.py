@@ -45,8 +45,8 @@ def series(x1: np.ndarray, count: int) -> np.ndarray:
     return np.array([[ln_gamma(x1) for ln_gamma in term] for term in _terms(count)]).T
 
 
-def barker(x: np.ndarray, P: np.ndarray, pure: np.ndarray, count: int) -> np.ndarray:
-    """The partial pressures of the series of `count` terms that best fits P alone.
+def barker(x: np.ndarray, P: np.ndarray, pure: np.ndarray, count: int) -> list[np.ndarray]:
+    """The partial pressures of the series of 1, 2 … `count` terms that best fit P alone.
 
     Barker, Aust. J. Chem. 6 (1953) 207. `pure` is what multiplies x γ. The search starts from an
     ideal solution and adds one term at a time.
@@ -54,6 +54,7 @@ def barker(x: np.ndarray, P: np.ndarray, pure: np.ndarray, count: int) -> np.nda
     terms, coefficients = series(x[:, 0], count), np.zeros(0)
     partial = lambda c: x * pure * np.exp(np.clip(terms[..., : len(c)] @ c, -50, 50))
     misfit = lambda c: np.log(partial(c).sum(axis=1) / P)
+    fits = []
     for size in range(1, count + 1):
         coefficients = np.append(coefficients, 0.0)
         for _ in range(30):
@@ -66,4 +67,5 @@ def barker(x: np.ndarray, P: np.ndarray, pure: np.ndarray, count: int) -> np.nda
             if better is None:
                 break
             coefficients = better
-    return partial(coefficients)
+        fits.append(partial(coefficients))
+    return fits

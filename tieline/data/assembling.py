@@ -42,7 +42,9 @@ def datasets_of(tables: Sequence[Table], given: Given, remarks: Remarks) -> list
             continue
         if several and own:
             own = tuple(next((g for g in given.components if naming.same(g, c)), c) for c in own)
-        members, guessed = (own, False) if several and own else members_of(table, own, given, remarks)
+        members, guessed = (
+            (own, False) if several and own else members_of(table, own, given, remarks)
+        )
         sets = _Assembly(table, rows, members, given, remarks).datasets()
         if guessed and not any(map(plausibility.confirms_order, sets)):
             raise _no_components(table, [one.name for one in members])
@@ -96,6 +98,8 @@ def _joined(parts: Sequence[Dataset]) -> Dataset:
 
     if len(parts) == 1:
         return parts[0]
+    if len({part.T is None for part in parts}) > 1:
+        raise InputError(f"{parts[0].name} gives a temperature for only some of its tables.")
     uncertainty = stacked([part.uncertainty for part in parts])
     return parts[0].replace(**stacked([part._measured for part in parts]), uncertainty=uncertainty)
 
@@ -111,12 +115,16 @@ def stated_condition(table: Table, name: str, option: float | None, remarks: Rem
         return condition(stated, name, table.where)
     if option is not None:
         if name in said.mentions and differs(said.mentions[name]):
-            remarks.warnings.append(f"A title says {said.mentions[name][0]:g} {unit}, unlike {word}.")
+            remarks.warnings.append(
+                f"A title says {said.mentions[name][0]:g} {unit}, unlike {word}."
+            )
         return option
     if not stated and name not in said.mentions:
         return None
     value = condition(stated or said.mentions[name], name, table.where)
-    remarks.warnings.append(f"{name} = {value:g} {unit} was taken from a title; {word} overrides it.")
+    remarks.warnings.append(
+        f"{name} = {value:g} {unit} was taken from a title; {word} overrides it."
+    )
     return value
 
 
@@ -164,7 +172,8 @@ class _Assembly:
                     values[name] = np.where(np.isnan(values[name]), option, values[name])
                 continue
             # Beside one temperature, a pressure in a title is the room's; and the other way round.
-            fixed = other in said.conditions or (other in values and _constant(values[other]))
+            level = other in values and len(self.numbers) > 2 and _constant(values[other])
+            fixed = (level or other in said.conditions) and (name == "P" or "y" in values)
             if len(self.members) == 1 and name == "P":
                 continue
             if option is None and name not in said.conditions and fixed:
@@ -208,7 +217,10 @@ class _Assembly:
             names = ("P", "density", "heat_of_vaporization")
             return [(np.any([has(name) for name in names], axis=0), ("T", *names))]
         heat, dilute = has("excess_enthalpy") & has("x"), has("gamma_infinity")
-        others = [(heat, ("T", "P", "x", "excess_enthalpy")), (dilute, ("T", "P", "gamma_infinity"))]
+        others = [
+            (heat, ("T", "P", "x", "excess_enthalpy")),
+            (dilute, ("T", "P", "gamma_infinity")),
+        ]
         if "x2" in self.values:
             return [(has("x") | has("x2"), ("T", "P", "x", "x2", "y")), *others]
         count = sum(has(name).astype(int) for name in "TPxy")
@@ -228,7 +240,11 @@ class _Assembly:
             return
         both = self._has("T") & self._has("P")
         T, P = values["T"][both], values["P"][both]
-        if len(T) < 2 or (np.ptp(T) > 0 and P[T.argmax()] > 1.001 * P[T.argmin()] and len(set(P)) >= len(set(T)) >= len(set(P)) / 2):
+        if len(T) < 2 or (
+            np.ptp(T) > 0
+            and P[T.argmax()] > 1.001 * P[T.argmin()]
+            and len(set(P)) >= len(set(T)) >= len(set(P)) / 2
+        ):
             return
         if P.max() > UNCOMPRESSED:
             raise InputError(
@@ -288,6 +304,8 @@ class _Assembly:
             warnings.append(f"No temperature in {listed(numbers[np.isnan(values['T'])].tolist())}.")
         if not boiling:
             return
+        if "P" in values and len(numbers) > 2 and np.isnan(values["P"][1:]).all():
+            warnings.append("Only the first row has a pressure. If it is of all, give --pressure.")
         if "P" not in values and ("T" not in values or not _constant(values["T"], 0.005)):
             isobaric = "T" in values and len(set(values["T"])) > len(numbers) / 2
             if "T" not in values or isobaric:

@@ -97,8 +97,9 @@ def block_of(
             if meaning is None:
                 raise Skipped(f"it depends on {name}")
             number = one.findtext(f"n{short}Number")
-            find = lambda row: next(  # noqa: B023
-                (v for v in row.findall(f"{word}Value") if v.findtext(f"n{short}Number") == number), None  # noqa: B023
+            find = lambda row: next(
+                (v for v in row.findall(f"{word}Value") if v.findtext(f"n{short}Number") == number),
+                None,
             )
             cells = [find(row) if word else one for row in rows]
             key, scale = meaning
@@ -167,7 +168,10 @@ def _to_mole_fractions(block: Block) -> None:
             masses = _masses(block.members)[:, None]
             with np.errstate(all="ignore"):
                 mean = 1 / (whole / masses).sum(axis=0)
-            whole, slope = whole * mean / masses, slope * (mean**2 / masses.prod() if count == 2 else mean / masses)
+            whole, slope = (
+                whole * mean / masses,
+                slope * (mean**2 / masses.prod() if count == 2 else mean / masses),
+            )
         for old, new in [(key, (phase, 0) if count == 2 else key) for key in keys]:
             block.fixed = {new if key == old else key for key in block.fixed}
             del block.values[old]

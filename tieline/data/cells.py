@@ -133,7 +133,9 @@ def numbers(
             digits = digits.replace(group, "")
         if match is None or digits.count(".") + digits.count(",") > 1:
             raise InputError(f"{place(row)}: {_not_a_number(cell)}")
-        found.values[row] = float(f"{match['sign']}{digits}e{match['power'] or 0}".replace(",", "."))
+        found.values[row] = float(
+            f"{match['sign']}{digits}e{match['power'] or 0}".replace(",", ".")
+        )
         if match["spread"]:
             found.spread[row] = float(match["spread"].replace(",", "."))
         if match["suffix"]:

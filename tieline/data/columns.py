@@ -32,8 +32,6 @@ class Column(NamedTuple):
     spread: np.ndarray | None
 
 
-
-
 def columns_of(
     table: Table,
     rows: Any,
@@ -49,7 +47,7 @@ def columns_of(
         if not one.spread and not all(map(cells.is_gap, reader.cells(at))):
             rivals.setdefault(_role(one), []).append((at, one))
     found = [reader.best(candidates) for candidates in rivals.values()]
-    sure = {column.heading.quantity for column in found if not column.heading.doubt}
+    sure = {column.heading.quantity for column in found if not column.heading.doubt} | {"partial"}
     for column in found:
         if column.heading.doubt and column.heading.quantity not in sure:
             raise InputError(
@@ -168,7 +166,7 @@ class _Reader:
                 f"{', '.join(map(str, self.members))}. Name them all with --components."
             )
         written = self.cells(at)
-        if one.unit == "Pa" and self.marks in ({"."}, {","}):
+        if (one.unit == "Pa" or one.quantity == "area") and self.marks in ({"."}, {","}):
             written = self._ungrouped(at, written)
         largest = 1 / one.scale if one.quantity in FRACTIONS else np.inf
         read = cells.numbers(written, self.marks, lambda row: self._place(at, row), largest=largest)
@@ -196,11 +194,11 @@ class _Reader:
         return Column(at, one, values, spread)
 
     def _ungrouped(self, at: int, written: list[str]) -> list[str]:
-        """Whole pascals as 101,325, in a table whose decimal mark is the other one."""
+        """Pascals or areas as 101,325, in a table whose decimal mark is the other one."""
         group = "," if self.marks == {"."} else "."
         if group not in "".join(written) or any(isinstance(c, cells.Stored) for c in written):
             return written
-        whole = re.compile(rf"(\d{{1,3}}([{group}]\d{{3}})*)?")
+        whole = re.compile(rf"((0|[1-9]\d{{0,2}}([{group}]\d{{3}})*)([^{group}\d]\d+)?)?")
         if not all(map(whole.fullmatch, written)):
             return written
         self.remarks.notes.append(f"In {self.table.label(at)}, {group!r} groups thousands.")
@@ -254,7 +252,9 @@ class _Reader:
             self.remarks.warnings.append(f"Not used: the uncertainties. {error}")
             return of.spread
         self.remarks.taken.add(at)
-        scales = np.where(relative, np.abs(of.values), scale * (of.values if of.heading.logarithm else 1))
+        scales = np.where(
+            relative, np.abs(of.values), scale * (of.values if of.heading.logarithm else 1)
+        )
         return values * scales / (2 if one.spread == "expanded" else 1)
 
 

@@ -11,7 +11,9 @@ from tieline.data.columns import FRACTIONS, Column
 from tieline.data.tables import Remarks, Table, listed
 from tieline.errors import InputError
 
-_OTHER_BASIS = re.compile(r"(?i)(mass|weight|wt|vol(ume)?)\.?[ -]?(%|frac|per ?cent)|% ?(w/w|wt|by)")
+_OTHER_BASIS = re.compile(
+    r"(?i)(mass|weight|wt|vol(ume)?)\.?[ -]?(%|frac|per ?cent)|% ?(w/w|wt|by)"
+)
 
 
 def without_spares(columns: Sequence[Column], table: Table, remarks: Remarks) -> list[Column]:
@@ -31,7 +33,11 @@ def without_spares(columns: Sequence[Column], table: Table, remarks: Remarks) ->
     if "partial" in quantities:
         pressure = [column for column in kept if column.heading.quantity == "P"]
         parts = [column.values for column in kept if column.heading.quantity == "partial"]
-        gaps = np.abs(np.sum(parts, axis=0) / pressure[0].values - 1) if pressure and np.all(pressure[0].values) else np.zeros(1)
+        gaps = (
+            np.abs(np.sum(parts, axis=0) / pressure[0].values - 1)
+            if pressure and np.all(pressure[0].values)
+            else np.zeros(1)
+        )
         if "y" in quantities or (gaps > 0.02).any():
             kept = [column for column in kept if column.heading.quantity != "partial"]
     return kept
@@ -45,8 +51,10 @@ def reconcile_sums(values: dict[str, np.ndarray], numbers: np.ndarray, remarks: 
         # A trace is known better than the fraction that is nearly one.
         trace = values[name][:, -1] < 1e-3
         values[name][slipped & ~trace, -1] = np.nan
-        if (rows := numbers[slipped & (off > 0.0011)].tolist()):
-            remarks.warnings.append(f"{name} does not sum to 1 in {listed(rows)}; the first was used.")
+        if rows := numbers[slipped & (off > 0.0011)].tolist():
+            remarks.warnings.append(
+                f"{name} does not sum to 1 in {listed(rows)}; the first was used."
+            )
 
 
 def gathered(
@@ -84,11 +92,18 @@ def _check_bases(columns: Sequence[Column], table: Table) -> None:
     bare = [column for column in fractions if not column.heading.basis]
     if not bare or table.layout.titles[bare[0].at] not in table.layout.own:
         return
-    hints = [title for title in table.said.titles if _OTHER_BASIS.search(title) and "mol" not in title.lower() and "purity" not in title.lower()]
+    hints = [
+        title
+        for title in table.said.titles
+        if _OTHER_BASIS.search(title)
+        and "mol" not in title.lower()
+        and "purity" not in title.lower()
+    ]
     hints += [
         title
         for column in fractions
-        if column.heading.basis == "mass" and _OTHER_BASIS.search(title := table.layout.titles[column.at])
+        if column.heading.basis == "mass"
+        and _OTHER_BASIS.search(title := table.layout.titles[column.at])
     ]
     if hints:
         symbol = f"{bare[0].heading.quantity}{(bare[0].heading.index or 0) + 1}"
@@ -121,7 +136,9 @@ def _side_by_side(
     if not by_mole:
         gaps = np.isnan(values)
         rest = 1 - np.nansum(values, axis=1, keepdims=True)
-        values = np.where(gaps & (gaps.sum(axis=1, keepdims=True) == 1), np.maximum(rest, 0), values)
+        values = np.where(
+            gaps & (gaps.sum(axis=1, keepdims=True) == 1), np.maximum(rest, 0), values
+        )
         masses = np.array(naming.molar_masses(members, table.where))
         total = values.sum(axis=1, keepdims=True)
         with np.errstate(all="ignore"):
@@ -140,7 +157,12 @@ def _from_partial_pressures(values: dict[str, np.ndarray], table: Table) -> None
         y = parts / total[:, None]
         # A partial pressure vanishes with its component, and a pure vapour pressure does not.
         absent = values["x"] == 0 if "x" in values else np.zeros_like(y, dtype=bool)
-        flat = len(y) > 2 and (np.abs(np.log(y / y[0])) < 0.3).all() and "x" in values and np.nanmax(np.abs(values["x"] - values["x"][0])) > 0.7
+        flat = (
+            len(y) > 2
+            and (np.abs(np.log(y / y[0])) < 0.3).all()
+            and "x" in values
+            and np.nanmax(np.abs(values["x"] - values["x"][0])) > 0.7
+        )
     if (y[absent] > 0.01).any() or flat:
         raise InputError(
             f"{table.where}: p1 and p2 do not follow x as partial pressures do. If they are the "

@@ -106,7 +106,9 @@ class Dataset:
         array([300.])
         """
         kept = {k: u for k, u in self.uncertainty.items() if changes.get(k, u) is not None}
-        own = {key: getattr(self, key) for key in ("components", "name", "source", "notes", "method")}
+        own = {
+            key: getattr(self, key) for key in ("components", "name", "source", "notes", "method")
+        }
         return Dataset(**{**own, **self._measured, "uncertainty": kept, **changes})
 
     def select(self, rows: Any) -> Dataset:

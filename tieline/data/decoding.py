@@ -75,13 +75,19 @@ def decoded(raw: bytes, name: str, encoding: str | None = None) -> tuple[str, li
         raise InputError(f"Unknown encoding {encoding!r}. Try cp949 or cp1252.") from None
     except ValueError as error:
         if encoding or raw.startswith(codecs.BOM_UTF8):
-            raise InputError(f"{name} is damaged, or is not {encoding or 'UTF-8'}: {error}") from None
+            raise InputError(
+                f"{name} is damaged, or is not {encoding or 'UTF-8'}: {error}"
+            ) from None
         encoding = _code_page(raw)
         text = raw.decode(encoding)
-        notes.append(f"The text is not UTF-8, and was read as {encoding}; --encoding overrides that.")
+        notes.append(
+            f"The text is not UTF-8, and was read as {encoding}; --encoding overrides that."
+        )
     text = text.rstrip("\x00\x1a")
     if "\x00" in text:
-        raise InputError(f"{name} is damaged, or is not text. tieline reads CSV, xlsx and ThermoML.")
+        raise InputError(
+            f"{name} is damaged, or is not text. tieline reads CSV, xlsx and ThermoML."
+        )
     return text if text.isascii() else re.sub("[\ufeff\u200b-\u200f\u2060]", "", text), notes
 
 

@@ -55,7 +55,9 @@ def with_own_vapor_pressures(datasets: Sequence[Dataset]) -> list[Dataset]:
             members[name] = _through(one, T, P, min(spans[name]), max(spans[name]))
         else:
             warn(f"The data have no row of pure {one.name}, so its vapour pressure is unchanged.")
-    return [data.replace(components=[members[key(c)] for c in data.components]) for data in datasets]
+    return [
+        data.replace(components=[members[key(c)] for c in data.components]) for data in datasets
+    ]
 
 
 def _through(one: Component, T: np.ndarray, P: np.ndarray, low: float, high: float) -> Component:

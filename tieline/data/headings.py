@@ -48,7 +48,9 @@ _SPREAD = _words(r"err(?:or)?|unc(?:ert\w*)?|std(?:[ .]?dev)?|sd|sigma|standard(
 _SPREAD_OF = re.compile(r"(u|U|s|σ)[ _]?([rc]?)\s*\((.+?)\)(.*)|(?:(u)[ _]?|σ_?|±)(?=[TPpxy])(.*)")
 _ORDINALS = {"first": 1, "second": 2, "third": 3, "light": 1, "heavy": 2}
 _NAMES = _words(r"comp(?:onent|ound)?|fluid|substance|species|name|solute|solvent|성분")
-_VAPORIZATION = r"(?:heat|enthalpy) of (?:e?vapou?r\w+)|latent heat|(?:δ|d|delta)? ?(?:h ?vap|vap ?h|hv)"
+_VAPORIZATION = (
+    r"(?:heat|enthalpy) of (?:e?vapou?r\w+)|latent heat|(?:δ|d|delta)? ?(?:h ?vap|vap ?h|hv)"
+)
 # The first that matches wins, so "vapour pressure" is not a vapour's composition.
 _QUANTITIES = {
     "heat_of_vaporization": _words(_VAPORIZATION),
@@ -57,8 +59,12 @@ _QUANTITIES = {
         r"(?:δ|d|delta)? ?(?:h ?mix|mix ?h)"
     ),
     "gamma_infinity": _words(r"(?:ln ?)?(?:γ|gamma|activity coefficient)(?:inf)?|idac"),
-    "density": _words(r"(?:(?:sat\w*|liquid|molar|mass) )*(?:density|rho|ρ|밀도)(?: ?(?:liq\w*|l))?"),
-    "T": _words(r"t(?:exp|b|bp|sat)?|temp(?:[eé]ratur[ea]?)?|boiling(?: temp\w*)?|온도|温度|температура"),
+    "density": _words(
+        r"(?:(?:sat\w*|liquid|molar|mass) )*(?:density|rho|ρ|밀도)(?: ?(?:liq\w*|l))?"
+    ),
+    "T": _words(
+        r"t(?:exp|b|bp|sat)?|temp(?:[eé]ratur[ea]?)?|boiling(?: temp\w*)?|온도|温度|температура"
+    ),
     "P": _words(
         r"p(?:exp|tot|total|sat|vap|s)?|(?:(?:vapou?r|saturation|partial) )?press(?:ure)?|druck|"
         r"pres+i[oó]ne?|(?:증기|전)압|압력|[压圧]力|давление"
@@ -66,7 +72,9 @@ _QUANTITIES = {
     "area": _words(r"(?:peak )?area|peak|면적|a(?= ?\d)"),
     "volume": _words(r"(?:dispensed )?vol(?:ume)?(?! ?(?:%|frac|per))|v(?= ?\d)|부피"),
 }
-_INFINITE = re.compile(r"\^?∞|inf(?:inite|inity|ty)?(?: dilution)?|(?<![a-z])at(?![a-z])|idac", re.I)
+_INFINITE = re.compile(
+    r"\^?∞|inf(?:inite|inity|ty)?(?: dilution)?|(?<![a-z])at(?![a-z])|idac", re.I
+)
 _BASES = {
     "mass": _words(r"mass|weight|wt|w/w|m/m|k?g/k?g|gew|질량(?:분율)?"),
     "volume": _words(r"vol(?:ume)?|v/v"),
@@ -84,7 +92,9 @@ _STATES = {
 _LIQUIDS = {
     "II": re.compile(r"''|\"|″|′′|(?<![a-z])(?:ii|β|beta|l2|(?:phase|liquid) 2)(?![a-z])", re.I),
     "I": re.compile(r"'|′|(?<![a-z])(?:i|α|alpha|l1|(?:phase|liquid) 1)(?![a-z])", re.I),
-    "named": _words(r"org(?:anic)?|aq(?:ueous)?|upper|lower|top|bottom|extract|raffinate|\w+[- ]rich"),
+    "named": _words(
+        r"org(?:anic)?|aq(?:ueous)?|upper|lower|top|bottom|extract|raffinate|\w+[- ]rich"
+    ),
 }
 _TIME = re.compile(r"s|sec|min|h|hr|d|days?", re.IGNORECASE)
 _INDEX = re.compile(r"(?<![\w,^/.-])[\[(]?(\d{1,2})[\])]?(?![\w-]|,\d)")
@@ -112,6 +122,7 @@ def _indexed(text: str) -> tuple[int | None, str]:
 def heading(title: str) -> Heading:
     """What a column with this title holds."""
     text = " ".join(re.sub(r"[_${}\\]", " ", plain(title)).split())
+    text = re.sub(r"^([Tt]emp(?:erature)?|[Pp]ress(?:ure)?)(?=[A-Z])", r"\1 ", text)
     if not text or len(text) > 120 or "=" in text:
         return Heading()
     if match := _SPREAD_OF.fullmatch(text):
@@ -190,7 +201,8 @@ def _fraction(text: str) -> Heading:
     state = ""
     for name, pattern in _STATES.items():
         match, text = _cut(pattern, text)
-        state = state or (name if match else "")
+        # A lone V or L is a volume or a flow.
+        state = state or (name if match and (symbol or len(match[0]) > 1) else "")
     index, text = _indexed(_FILLER.sub(" ", re.sub(r"(?<=\d)\s*(\[1\]|/ ?1$)", "", text)))
     compound = _bare(text)
     letter = ((symbol and symbol[2]) or compound).lower()
@@ -204,6 +216,14 @@ def _fraction(text: str) -> Heading:
     own = symbol[1].lower() if symbol else ""
     quantity = state or {"w": "x"}.get(own, own)
     doubt = "" if quantity or phase else "it does not say whether it is of the liquid or the vapour"
+    if (
+        state
+        and worded
+        and not (symbol or basis or compound)
+        and index is None
+        and "fra" in worded[0].lower()
+    ):
+        doubt = "it may be the share of that phase, and not its composition"
     if own == "y" and quantity != "y":
         doubt = "y is the vapour's fraction, but the heading names another phase"
     return Heading(

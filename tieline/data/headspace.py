@@ -97,14 +97,20 @@ def reduce_headspace(
     else:
         raise InputError("The vials are given twice: as a file, and as arrays.")
     if charge.T is None:
-        raise InputError('The vials\' temperature is not known. Give --temperature, such as "50 C".')
+        raise InputError(
+            'The vials\' temperature is not known. Give --temperature, such as "50 C".'
+        )
     pure = _pair(charge.members, "vapor_pressure", vapor_pressures, charge.T)
     molar = _pair(charge.members, "liquid_volume", molar_volumes, _ROOM)
     filled = _filled(charge, positive(liquid_volume, "m3", "liquid_volume"))
     head = (positive(vial_volume, "m3", "vial_volume") or 0) - filled
     if (head <= 0).any():
         raise InputError(f"--vial-volume must exceed the liquid's, {filled.max() * 1e6:.4g} ml.")
-    moles = charge.volumes / molar if charge.z is None else charge.z * filled / (charge.z @ molar)[:, None]
+    moles = (
+        charge.volumes / molar
+        if charge.z is None
+        else charge.z * filled / (charge.z @ molar)[:, None]
+    )
     capacity = pure * head / (R * charge.T)
     found = reduced(moles, charge.areas, capacity)
     partial = found.x * np.exp(found.ln_gamma) * pure
@@ -135,7 +141,9 @@ def _pair(members: Sequence[Component], role: str, given: Any, T: float) -> np.n
     """Both components' vapour pressures or molar volumes: as given, or else from the tables."""
     from tieline.compounds.correlations import WORDS, correlation
 
-    option, unit = ("vapor_pressures", "Pa") if role == "vapor_pressure" else ("molar_volumes", "m3/mol")
+    option, unit = (
+        ("vapor_pressures", "Pa") if role == "vapor_pressure" else ("molar_volumes", "m3/mol")
+    )
     if given is not None:
         if isinstance(given, str) or np.shape(given) != (2,) or None in list(given):
             raise InputError(f"{option} takes two values, one for each component.")
@@ -148,7 +156,10 @@ def _pair(members: Sequence[Component], role: str, given: Any, T: float) -> np.n
                 f"The tables have no {WORDS[role]} of {one} at {T:g} K. {why_unknown(one)} "
                 f"Give both components' with {flag}."
             )
-        rough = equation.source.startswith("estimated") or not equation.T_range[0] <= T <= equation.T_range[1]
+        rough = (
+            equation.source.startswith("estimated")
+            or not equation.T_range[0] <= T <= equation.T_range[1]
+        )
         if rough and role == "vapor_pressure":
             warn(
                 f"The vapour pressure of {one} at {T:g} K is estimated or extrapolated, and its "
@@ -162,7 +173,9 @@ def _filled(charge: vials.Vials, liquid: float | None) -> np.ndarray:
     """The liquid's volume in each vial, as a column."""
     if charge.volumes is None:
         if liquid is None:
-            raise InputError('Give --liquid-volume, such as "4 ml": what each vial was filled with.')
+            raise InputError(
+                'Give --liquid-volume, such as "4 ml": what each vial was filled with.'
+            )
         return np.full((len(charge.areas), 1), liquid)
     filled = charge.volumes.sum(axis=1, keepdims=True)
     if liquid is not None and np.abs(filled / liquid - 1).max() > 0.05:
@@ -176,7 +189,10 @@ def _noise(charge: vials.Vials, found: Reduced, relative: float | None) -> tuple
     if relative is not None:
         if not isinstance(relative, int | float) or not 0 <= relative < 0.5:
             raise InputError(f"area_uncertainty is relative, as 0.005 for 0.5 %; got {relative!r}.")
-        noise, origin = np.full(mixed.sum(), np.sqrt(2) * relative), f"{100 * relative:g} % in each area"
+        noise, origin = (
+            np.full(mixed.sum(), np.sqrt(2) * relative),
+            f"{100 * relative:g} % in each area",
+        )
     elif charge.spread is not None and not np.isnan(charge.spread[mixed]).any():
         noise, origin = np.hypot(*(charge.spread[mixed] / charge.areas[mixed]).T), "the file's"
     elif not np.isnan(found.scatter):
@@ -217,12 +233,6 @@ def _doubts(charge: vials.Vials, found: Reduced, P: np.ndarray) -> list[str]:
     if P.max() > 3e5:
         doubts.append(f"The reduction takes the vapour as ideal, but P reaches {P.max():.3g} Pa.")
     ln_activity = np.log(x) + found.ln_gamma[(found.x > 0).all(axis=1)]
-    rise = (ln_activity[:, 0] - ln_activity[:, 1])[x[:, 0].argsort()]
-    if rise[-1] < rise[0]:
-        raise InputError(
-            "area1 falls against area2 as the feed gets richer in component 1, which no liquid "
-            "does. The areas look swapped: name the columns with --columns."
-        )
     if ln_activity.max() > 0.05:
         doubts.append("An activity exceeds 1. The liquid may have split, or an area be wrong.")
     return doubts

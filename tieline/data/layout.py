@@ -63,8 +63,14 @@ def _overridden(
     # Where a table starts in column B, people count from either A or B.
     start = margin if len(columns) == width - margin or columns[:1] != ["-"] else 0
     if rows and start + len(columns) > max(map(len, rows)):
-        raise InputError(f"{where} has {width - start} columns, but --columns names {len(columns)}.")
-    if not own and start + len(columns) < min(map(len, rows), default=0) and width > start + len(columns):
+        raise InputError(
+            f"{where} has {width - start} columns, but --columns names {len(columns)}."
+        )
+    if (
+        not own
+        and start + len(columns) < min(map(len, rows), default=0)
+        and width > start + len(columns)
+    ):
         raise InputError(
             f"{where} has {width - start} columns, but --columns names {len(columns)}. "
             "Name each, with - for one to skip."
@@ -76,7 +82,9 @@ def _overridden(
             continue
         given, before = heading(title), heading(titles[at])
         if given.quantity not in (*wanted, "name", "system"):
-            example = "z1, V1 [ml], area1" if "area" in wanted else "T [C], P [kPa], x1, y1, p1 [kPa]"
+            example = (
+                "z1, V1 [ml], area1" if "area" in wanted else "T [C], P [kPa], x1, y1, p1 [kPa]"
+            )
             raise InputError(
                 f"--columns: {title!r} is not understood. Write such names as {example}, "
                 "or - to skip a column."

@@ -88,7 +88,9 @@ def with_pressures(
         remarks.warnings.append("Not used: the line of vapour pressures.")
         return members
     remarks.notes.append(f"The vapour pressures are the file's: {text}.")
-    return [one.replace(**{"vapor_pressure": p, **one.values}) for one, p in zip(members, pressures)]
+    return [
+        one.replace(**{"vapor_pressure": p, **one.values}) for one, p in zip(members, pressures)
+    ]
 
 
 def reconciled(
@@ -97,9 +99,9 @@ def reconciled(
     """The `given` components, which may spell out the file's `own` but not contradict them."""
     agree = lambda a, b: (
         same(a, b)
-        or not any(same(a, other) for other in own)
+        or (not any(same(a, other) for other in own)
         and not any(same(b, other) for other in given)
-        and (not a.cas or not b.cas or bool(_ABBREVIATION.fullmatch(b.name)))
+        and (not a.cas or not b.cas or bool(_ABBREVIATION.fullmatch(b.name))))
     )
     if own and (len(own) != len(given) or not all(map(agree, given, own))):
         raise InputError(
@@ -137,7 +139,9 @@ def groups(table: Table) -> dict[tuple[str, ...], list[int] | slice]:
     rows: dict[tuple[str, ...], list[int]] = {}
     before = ("",) * len(columns)
     for row, names in enumerate(zip(*columns)):
-        before = names if names[0] and all(names[:2]) else tuple(n or b for n, b in zip(names, before))
+        before = (
+            names if names[0] and all(names[:2]) else tuple(n or b for n, b in zip(names, before))
+        )
         rows.setdefault(tuple(filter(None, before)), []).append(row)
     return dict(rows)
 
@@ -163,7 +167,9 @@ def in_headings(table: Table) -> list[str]:
 def in_titles(titles: Sequence[str]) -> list[str]:
     """Two or more known compounds that a sheet's name or a title row consists of."""
     for title in titles[:5]:
-        names = split_pair(re.sub(r"(?i)\b(vle|lle|data|of|for)\b|(\bat)? \d[\d.,]* ?°?\w+$", "", title).strip())
+        names = split_pair(
+            re.sub(r"(?i)\b(vle|lle|data|of|for)\b|(\bat)? \d[\d.,]* ?°?\w+$", "", title).strip()
+        )
         words = all(re.search("[a-z]{3}", name, re.IGNORECASE) for name in names)
         if 1 < len(names) < 5 and words and all(Component(name).cas for name in names):
             return names

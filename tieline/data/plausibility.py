@@ -51,7 +51,9 @@ def _thinned(data: Dataset) -> Dataset:
     if len(data) <= _ROWS:
         return data
     pure = [ends.pure_rows(data, at)[:_ROWS] for at in range(len(data.components))]
-    return data.select(np.unique(np.concatenate([np.linspace(0, len(data) - 1, _ROWS).astype(int), *pure])))
+    return data.select(
+        np.unique(np.concatenate([np.linspace(0, len(data) - 1, _ROWS).astype(int), *pure]))
+    )
 
 
 def _over_raoult(members: Sequence[Component], T: Any, P: Any, x: Any) -> Any:
@@ -82,8 +84,12 @@ def likely_units(
         for P_unit in _PRESSURE_UNITS if "P" in lacking else ("Pa",):
             if ratio is not None:
                 # Most mixtures boil a little above Raoult's pressure.
-                factor = ratio[0] * units.convert(1, P_unit, "Pa") / (1.1 if len(members) > 1 else 1)
-                scores[T_unit, P_unit] = abs(np.log(factor)) + 0.2 * (T_unit == "F") + 0.02 * (P_unit == "atm")
+                factor = (
+                    ratio[0] * units.convert(1, P_unit, "Pa") / (1.1 if len(members) > 1 else 1)
+                )
+                scores[T_unit, P_unit] = (
+                    abs(np.log(factor)) + 0.2 * (T_unit == "F") + 0.02 * (P_unit == "atm")
+                )
     if not scores or min(scores.values()) > (1 if P is not None else 2.5):
         return {}
     best = min(scores, key=scores.__getitem__)
@@ -153,7 +159,7 @@ def _misfit(data: Dataset, pure: np.ndarray) -> float:
         return float(np.sqrt(np.mean((fitted - ln_gamma[known]) ** 2))) if known.any() else np.nan
     if data.P is None or data.T is None or (rows := rows & ~np.isnan(data.P)).sum() < 4:
         return np.nan
-    fitted = activity.barker(x[rows], data.P[rows], pure[rows], 2).sum(axis=1)
+    fitted = activity.barker(x[rows], data.P[rows], pure[rows], 2)[-1].sum(axis=1)
     return float(np.sqrt(np.mean(np.log(fitted / data.P[rows]) ** 2)))
 
 
@@ -172,5 +178,9 @@ def _gas_looks_heavy(data: Dataset, members: Sequence[Component]) -> bool:
         rise = (data.y - data.x)[:, gas]
     else:
         isotherm = np.abs(data.T - data.T[np.nanargmin(np.abs(data.T - T))]) < 0.5
-        rise = np.diff(data.P[isotherm]) * np.diff(data.x[isotherm, gas]) if data.P is not None else T * 0
+        rise = (
+            np.diff(data.P[isotherm]) * np.diff(data.x[isotherm, gas])
+            if data.P is not None
+            else T * 0
+        )
     return bool(np.sum(rise < 0) > max(2, 5 * np.sum(rise > 0)))

@@ -67,7 +67,9 @@ def datasets_in(
         remarks = Remarks()
         unused = [name for name, one in zip(("T", "P", "columns"), (T, P, columns)) if one]
         remarks.warnings += [f"Not used: {name}, since ThermoML states its own." for name in unused]
-        parts = [(thermoml.datasets_of(source.raw, source.name, given.components, remarks), remarks)]
+        parts = [
+            (thermoml.datasets_of(source.raw, source.name, given.components, remarks), remarks)
+        ]
     else:
         sheets = source.tables(assembling.WANTED, columns, sheet, encoding)
         parts = [(assembling.datasets_of(tables, given, said), said) for tables, said in sheets]

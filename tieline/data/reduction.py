@@ -41,6 +41,11 @@ def reduced(charged: np.ndarray, areas: np.ndarray, capacity: np.ndarray) -> Red
     mixed = (charged > 0).all(axis=1)
     averaging = _averaging(np.log(charged[mixed, 0] / charged[mixed, 1]))
     ratio = np.log(areas[mixed, 0]) - np.log(areas[mixed, 1])
+    if (averaging[-1] - averaging[0]) @ ratio < 0:
+        raise InputError(
+            "area1 falls against area2 as the feed gets richer in component 1, which no liquid "
+            "does. The areas look swapped: name the columns with --columns."
+        )
     x = charged / charged.sum(axis=1, keepdims=True)
     for _ in range(_PASSES):
         f = ratio + np.log(x[mixed, 1] / x[mixed, 0])

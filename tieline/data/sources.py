@@ -9,6 +9,7 @@ from typing import Any
 from tieline.data import decoding, delimited
 from tieline.data.cells import Row, cell_of
 from tieline.data.layout import column_list
+from tieline.data.sideways import upright
 from tieline.data.tables import NoTable, Remarks, Table, tables_of
 from tieline.errors import InputError
 
@@ -27,16 +28,14 @@ class Source:
             )
         self.name = Path(source).name if self.frame is None else "frame"
         self.raw = decoding.content(source) if self.frame is None else b""
-        self.is_xml = bool(_XML.match(self.raw[:400].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")))
+        self.is_xml = bool(
+            _XML.match(self.raw[:400].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe"))
+        )
 
-    def tables(
-        self,
-        wanted: Collection[str],
-        columns: str | Sequence[str] | None,
-        sheet: str | None = None,
-        encoding: str | None = None,
-    ) -> list[tuple[list[Table], Remarks]]:
-        """The tables of each sheet that has any, with the remarks on that sheet."""
+    def rows(
+        self, sheet: str | None, encoding: str | None
+    ) -> tuple[dict[str, Iterable[Row]], list[str]]:
+        """The rows of each sheet that has any, and notes on how they were read."""
         sheets: dict[str, Iterable[Row]]
         if self.frame is not None:
             sheets, notes = {"": _rows_of_frame(self.frame)}, []
@@ -48,11 +47,29 @@ class Source:
         else:
             text, notes = decoding.decoded(self.raw, self.name, encoding)
             sheets = {"": delimited.rows_of(text, self.name)}
+        return sheets, notes
+
+    def tables(
+        self,
+        wanted: Collection[str],
+        columns: str | Sequence[str] | None,
+        sheet: str | None = None,
+        encoding: str | None = None,
+    ) -> list[tuple[list[Table], Remarks]]:
+        """The tables of each sheet that has any, with the remarks on that sheet."""
+        sheets, notes = self.rows(sheet, encoding)
         found, failures = [], []
         for title, rows in sheets.items():
             where, remarks = self.name + f", sheet {title}" * (len(sheets) > 1), Remarks()
             try:
-                tables = tables_of(rows, where, wanted, column_list(columns), remarks, title)
+                tables = tables_of(
+                    upright(rows, wanted, remarks),
+                    where,
+                    wanted,
+                    column_list(columns),
+                    remarks,
+                    title,
+                )
                 found.append((tables, remarks))
             except NoTable as error:
                 failures.append(str(error))

@@ -28,9 +28,10 @@ _EXPLICIT = {
 }
 _LOOSE = re.compile(rf"(?<![\w.,-])({NUMBER}) ?({_UNIT})\b")
 _INCIDENTAL = re.compile(
-    r"(?i)uncert|accura|precis|error|±|\+/-|room|ambient|densit|boil|critic|sat\b|stored|u\(|"
-    r"vapou?r pressure|oven|inject|detector|calibrat|\d\s*(?:-|to)\s*\d+\.?\d* ?(?:K|°|[kM]Pa|bar)"
+    r"(?i)accura|precis|error|±|\+/-|boil|sat\b|u\(|vapou?r pressure|"
+    r"\d\s*(?:-|to)\s*\d+\.?\d* ?(?:K|°|[kM]Pa|bar)"
 )
+_ASIDE = re.compile(r"(?i)room|ambient|densit|critic|stored|oven|inject|detector|calibrat|uncert")
 _UNCERTAINTY = re.compile(rf"\b([uU])_?(r?)\(([TPpxy])\d?\)\s*=\s*({NUMBER}) ?(%|{_UNIT})?")
 _NUMBERED = re.compile(r"\s*\((\d)\)")
 _TARGETS = {"T": "K", "P": "Pa"}
@@ -74,7 +75,7 @@ class Statements:
             return True
         if keyed and (key := _KEYS.get(label)):
             if key in ("components", "component"):
-                self.names = split_names(keyed[2]) if key == "components" else [keyed[2].strip()]
+                return self._hear_names(label, keyed[2])
             self.keyed[key] = f"{self.keyed[key]} {keyed[2]}" if key in self.keyed else keyed[2]
             return True
         text = plain(text)
@@ -83,16 +84,37 @@ class Statements:
         self.names = names or self.names
         return any([self._hear_uncertainties(text), self._hear_conditions(text), names])
 
+    def _hear_names(self, label: str, text: str) -> bool:
+        text, *rest = re.split(r"\s+at\s+(?=[\dTtPp])", text, maxsplit=1)
+        names = split_names(text) if _KEYS[label] == "components" else [text.strip()]
+        # "System" may as well name an instrument, and "Components" give a count.
+        if (len(names) < 2 and label in ("system", "mixture")) or text.strip().isdecimal():
+            self.titles.append(text)
+            names = []
+        self.names = names or self.names
+        return self._hear_conditions(plain(" ".join(rest))) or bool(names)
+
     def _hear_conditions(self, text: str) -> bool:
         found = False
         for name, pattern in _EXPLICIT.items():
-            for before, number, after in pattern.findall(text):
-                if units.usual_target(before or after) == _TARGETS[name]:
+            for match in pattern.finditer(text):
+                before, number, after = match.groups("")
+                aside = _ASIDE.search(text[: match.start()])
+                if units.usual_target(before or after) == _TARGETS[name] and not aside:
                     self.conditions.setdefault(name, []).append(_si(number, before or after, name))
                     found = True
-        for number, unit in [] if _INCIDENTAL.search(text) else _LOOSE.findall(text):
+        for number, unit in (
+            [] if _INCIDENTAL.search(text) or _ASIDE.search(text) else _LOOSE.findall(text)
+        ):
             for name, target in _TARGETS.items():
-                if units.usual_target(unit) == target and unit not in ("c", "f", "r", "k", "or", "of"):
+                if units.usual_target(unit) == target and unit not in (
+                    "c",
+                    "f",
+                    "r",
+                    "k",
+                    "or",
+                    "of",
+                ):
                     self.mentions.setdefault(name, []).append(_si(number, unit, name))
                     found = True
         return found
@@ -124,7 +146,13 @@ def split_names(text: str) -> list[str]:
     # A spreadsheet cuts 1,2-dichloroethane into two cells.
     text = re.sub(r"(?<![^\s,;])([\dN]); (?=[\dN][-;,])", r"\1,", text)
     text = re.sub(r"(?<=\d,\d); (?=\d[-;,])", ",", text)
-    for separator in (r"[;\t]", r" \+ ", r",\s", r"(?<![\dN]),|,(?![\dN])", r"(?<=\w) ?[+/] ?(?=\w)"):
+    for separator in (
+        r"[;\t]",
+        r" \+ ",
+        r",\s",
+        r"(?<![\dN]),|,(?![\dN])",
+        r"(?<=\w) ?[+/] ?(?=\w)",
+    ):
         names = [name.strip(" \t\"'") for name in re.split(separator, text)]
         if len(names) > 1:
             break
@@ -141,7 +169,9 @@ def _numbered_names(text: str) -> list[str]:
     numbers = pieces[1::2]
     if len(numbers) < 2 or sorted(numbers) != [str(n + 1) for n in range(len(numbers))]:
         return []
-    lead = r"(?i).*(?:\b(?:for|of|the|system|mixtures?|binary|ternary|data|[VL]LE|and)\b|[:;{#]|\. )"
+    lead = (
+        r"(?i).*(?:\b(?:for|of|the|system|mixtures?|binary|ternary|data|[VL]LE|and)\b|[:;{#]|\. )"
+    )
     names = [re.sub(lead, "", piece).strip(" +-/,({") for piece in pieces[0::2]]
     return [name for _, name in sorted(zip(numbers, names))] if all(names) else []
 

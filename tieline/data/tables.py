@@ -244,8 +244,10 @@ class _Finder:
                     "Put one separator between columns."
                 )
             self.short.append(number)
-        elif beyond and (note := f"Not used: what lies beyond column {self.width}.") not in (
-            self.remarks.notes[-3:]
+        elif (
+            beyond
+            and (note := f"Not used: what lies beyond column {self.width}.")
+            not in (self.remarks.notes[-3:])
         ):
             self.remarks.notes.append(note)
 

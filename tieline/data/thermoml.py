@@ -32,7 +32,9 @@ def datasets_of(
             raise InputError(f"{name} is damaged: a block refers to a compound that is not listed.")
         members = [one for one in members if one]
         label = " + ".join(map(str, members))
-        order = given or next((b.members for b in blocks if naming.same_set(b.members, members)), members)
+        order = given or next(
+            (b.members for b in blocks if naming.same_set(b.members, members)), members
+        )
         try:
             if not naming.same_set(order, members):
                 raise Skipped("not of --components")
@@ -54,7 +56,9 @@ def datasets_of(
         except InputError as error:
             remarks.warnings.append(f"Not used: a block of {label}. {error}")
         remarks.warnings += [f"{label}: {doubt}" for doubt in block.doubts]
-    remarks.notes += [f"Not used: {what}{f', {n} blocks' * (n > 1)}." for what, n in skipped.items()]
+    remarks.notes += [
+        f"Not used: {what}{f', {n} blocks' * (n > 1)}." for what, n in skipped.items()
+    ]
     if not found:
         reasons = " ".join([*remarks.warnings, *remarks.notes][:12])
         raise InputError(f"{name} has no data of a kind that tieline takes. {reasons}")
@@ -74,7 +78,9 @@ def _parsed(raw: bytes, name: str) -> Element:
     try:
         root = ElementTree.fromstring(re.sub(r"^\s*<\?xml[^>]*>", "", text))
     except DefusedXmlException:
-        raise InputError(f"{name} declares XML entities, which are not read. Remove them.") from None
+        raise InputError(
+            f"{name} declares XML entities, which are not read. Remove them."
+        ) from None
     except (ElementTree.ParseError, ValueError) as error:
         raise InputError(f"{name} is not well-formed XML: {error}.") from None
     for element in root.iter():
@@ -95,7 +101,9 @@ def _molar_mass(formula: str) -> float | None:
 
 def _compound(element: Element) -> Component:
     """By CAS number, or by the first name that the tables know with the file's own formula."""
-    names = [e.text for tag in ("sCommonName", "sIUPACName") for e in element.findall(tag) if e.text]
+    names = [
+        e.text for tag in ("sCommonName", "sIUPACName") for e in element.findall(tag) if e.text
+    ]
     formula = element.findtext("sFormulaMolec", "")
     name, mass = (names or [formula or "unnamed"])[0], _molar_mass(formula)
     if digits := re.fullmatch(r"(\d+)(\d\d)(\d)", element.findtext("RegNum/nCASRNum", "")):

@@ -60,7 +60,9 @@ class Vials:
 def from_arrays(members: Any, T: float | None, z: Any, volumes: Any, areas: Any) -> Vials:
     """Vials from the arguments of `tl.reduce_headspace`."""
     if areas is None or (z is None) == (volumes is None) or not members:
-        raise InputError("Give a file of vials; or else components, areas, and either z or volumes.")
+        raise InputError(
+            "Give a file of vials; or else components, areas, and either z or volumes."
+        )
     pairs = {"areas": areas} | ({} if volumes is None else {"volumes": volumes})
     for name, value in pairs.items():
         pairs[name] = validation.floats(name, value)
@@ -73,7 +75,9 @@ def from_arrays(members: Any, T: float | None, z: Any, volumes: Any, areas: Any)
 
 
 def _feed(z: Any, labels: Sequence[str]) -> np.ndarray:
-    return validation.arrays({"x": z}, 2, lambda _, row: labels[row]).get("x", np.full((len(labels), 2), np.nan))
+    return validation.arrays({"x": z}, 2, lambda _, row: labels[row]).get(
+        "x", np.full((len(labels), 2), np.nan)
+    )
 
 
 def from_file(path: Any, given: assembling.Given, **options: Any) -> Vials:
@@ -90,9 +94,15 @@ def from_file(path: Any, given: assembling.Given, **options: Any) -> Vials:
         raise InputError(f"{table.where}: give --components, with that of area1 first.")
     present = {one.quantity for one in table.layout.headings}
     feed = next((name for name in ("z", "volume", "x") if name in present), None)
-    if feed == "volume" and "x" in present and sum(h.quantity == feed for h in table.layout.headings) < 2:
+    if (
+        feed == "volume"
+        and "x" in present
+        and sum(h.quantity == feed for h in table.layout.headings) < 2
+    ):
         feed = "x"
-    columns = columns_of(table, slice(None), as_components(members), {"area", "T", feed or ""}, remarks)
+    columns = columns_of(
+        table, slice(None), as_components(members), {"area", "T", feed or ""}, remarks
+    )
     for column in filter(lacks_unit, columns):
         raise InputError(
             f"{table.where}, {table.label(column.at)}: no unit. Write it in the heading or in "
@@ -108,7 +118,9 @@ def from_file(path: Any, given: assembling.Given, **options: Any) -> Vials:
     if "T" in values:
         said.conditions["T"] = np.unique(values["T"][~np.isnan(values["T"])]).tolist()
         if np.ptp(said.conditions["T"]) > 0.3:
-            raise InputError(f"{table.where}: the vials are not all at one temperature. Split them.")
+            raise InputError(
+                f"{table.where}: the vials are not all at one temperature. Split them."
+            )
         said.conditions["T"] = [float(np.nanmean(values["T"]))]
     T = assembling.stated_condition(table, "T", given.T, remarks)
     for message in remarks.warnings:

@@ -1,7 +1,7 @@
 """Whether measurements obey the Gibbs-Duhem equation and meet the pure vapour pressures."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from tieline.data import plausibility
@@ -74,16 +74,24 @@ def check_consistency(data: Dataset | Sequence[Dataset]) -> Consistency:
         raise InputError("check_consistency takes a Dataset, or the list that tl.read_data gives.")
     sets: list[Any] = datasets
     return Consistency(
-        tuple(_outcome(series, test) for one in sets for series in series_of(one) for test in CRITERIA),
+        tuple(
+            _outcome(series, test) for one in sets for series in series_of(one) for test in CRITERIA
+        ),
         tuple(f"{one.name}: {text}" for one in sets if (text := plausibility.looks_swapped(one))),
     )
 
 
 def _outcome(series: Series, test: str) -> Outcome:
     measure, figure, threshold, source = CRITERIA[test]
-    try:
-        value, passed, detail = measure(series, threshold)
-    except NotApplicable as reason:
-        return Outcome(series.label, test, figure, None, threshold, NOT_APPLICABLE, str(reason), source)
+    found, reason = [], ""
+    # Authors treat the vapour either way, and a verdict should not rest on which.
+    for ideal in (False, True):
+        try:
+            found.append(measure(replace(series, ideal_vapor=ideal), threshold))
+        except NotApplicable as error:
+            reason = str(error)
+    if not found:
+        return Outcome(series.label, test, figure, None, threshold, NOT_APPLICABLE, reason, source)
+    value, passed, detail = min(found, key=lambda one: (not one.passed, one.value))
     verdict = PASSED if passed else FAILED
     return Outcome(series.label, test, figure, value, threshold, verdict, detail, source)

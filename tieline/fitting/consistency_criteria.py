@@ -7,14 +7,14 @@ import numpy as np
 from numpy.polynomial import Legendre
 
 from tieline.data import activity, ends
-from tieline.data.dataset import HEAD_SPACE
+from tieline.data.dataset import HEAD_SPACE, Dataset
 from tieline.fitting.consistency_series import NotApplicable, Series
 
 # Two sides of an area that differ by less than this in ln(γ1/γ2) are within ordinary error,
 # however large the difference is beside the areas of a nearly ideal mixture.
 _SMALL_AREA = 0.03
 _SMALL_LN_GAMMA = 0.1
-_REACH, _DILUTE, _RICH = 0.15, 0.1, 0.97
+_REACH, _DILUTE, _RICH = 0.15, 0.1, 0.98
 
 
 class Figure(NamedTuple):
@@ -34,16 +34,25 @@ class Criterion(NamedTuple):
     source: str
 
 
-def _smooth(x1: np.ndarray, values: np.ndarray) -> Legendre:
-    """The polynomial that best predicts each point from the others."""
+def _smooth(x1: np.ndarray, values: np.ndarray, weights: np.ndarray) -> Legendre:
+    """The polynomial that best predicts each point from the others, favouring a low degree."""
+    weighted = weights * values
 
     def left_out(degree: int) -> float:
-        basis = np.linalg.qr(np.polynomial.legendre.legvander(2 * x1 - 1, degree))[0]
+        terms = np.polynomial.legendre.legvander(2 * x1 - 1, degree)
+        basis = np.linalg.qr(weights[:, None] * terms)[0]
         leverage = np.minimum((basis**2).sum(axis=1), 1 - 1e-9)
-        return float(np.mean(((values - basis @ (basis.T @ values)) / (1 - leverage)) ** 2))
+        errors = (weighted - basis @ (basis.T @ weighted)) / (1 - leverage)
+        return float(np.mean(errors**2) * 1.25**degree)
 
     degree = min(range(1, min(len(np.unique(x1)) - 2, 8) + 1), key=left_out)
-    return Legendre.fit(x1, values, degree, domain=[0, 1])
+    return Legendre.fit(x1, values, degree, domain=[0, 1], w=weights)
+
+
+def _ratio(data: Dataset, pure: np.ndarray) -> Legendre:
+    """ln(γ1/γ2). A fraction below about 0.02 is known to fewer figures, and counts for less."""
+    weights = 1 / np.hypot(1, 0.02 / np.minimum(data.x, data.y).min(axis=1).clip(1e-4))
+    return _smooth(data.x[:, 0], -np.diff(np.log(data.y / data.x / pure))[:, 0], weights)
 
 
 def _require_reach(x: np.ndarray, reach: float) -> None:
@@ -58,8 +67,7 @@ def _areas(series: Series) -> tuple[float, float]:
     """The net area under ln(γ1/γ2), and D, its percentage of the whole."""
     data, pure = series.mixtures("Txy")
     _require_reach(data.x, _REACH)
-    ratio = -np.diff(np.log(data.y / data.x / pure))[:, 0]
-    curve = _smooth(data.x[:, 0], ratio)((np.arange(1000) + 0.5) / 1000)
+    curve = _ratio(data, pure)((np.arange(1000) + 0.5) / 1000)
     return float(curve.mean()), float(100 * abs(curve.mean()) / max(np.abs(curve).mean(), 1e-9))
 
 
@@ -73,7 +81,7 @@ def _area(series: Series, threshold: float) -> Figure:
     if series.held == "P":
         raise NotApplicable("on an isobar the heat of mixing adds to the area; see Herington's")
     net, D = _areas(series)
-    return _by_area(D, threshold, net, f"net area {net:.2g}")
+    return _by_area(D, threshold, net, f"net area {net:.2g}, {series.vapor}")
 
 
 def _herington(series: Series, threshold: float) -> Figure:
@@ -82,21 +90,25 @@ def _herington(series: Series, threshold: float) -> Figure:
     net, D = _areas(series)
     T = series.data.T
     J = float(150 * (np.nanmax(T) - np.nanmin(T)) / np.nanmin(T))
-    return _by_area(D - J, threshold, net, f"D = {D:.1f}, J = {J:.1f}, net area {net:.2g}")
+    return _by_area(
+        D - J, threshold, net, f"D = {D:.1f}, J = {J:.1f}, net area {net:.2g}, {series.vapor}"
+    )
 
 
 def _van_ness(series: Series, threshold: float) -> Figure:
     data, pure = series.mixtures("TPxy")
     size, fits = len(data), []
-    for count in range(1, min(len(np.unique(data.x[:, 0])) - 2, 8) + 1):
-        partial = activity.barker(data.x, data.P, pure, count)
+    most = min(len(np.unique(data.x[:, 0])) - 2, 8)
+    for count, partial in enumerate(activity.barker(data.x, data.P, pure, most), 1):
         off = partial.sum(axis=1) / data.P - 1
         # A further term must earn its place (Schwarz's criterion), or it would fit the noise.
         score = size * np.log(np.mean(off**2) + 1e-8) + count * np.log(size) * size / (size - count)
         fits.append((score, count, np.abs(off).mean(), partial[:, 0] / partial.sum(axis=1)))
     _, count, in_P, y1 = min(fits, key=lambda fit: fit[0])
     in_y = float(np.abs(y1 - data.y[:, 0]).mean())
-    detail = f"mean |ΔP| {100 * in_P:.2g} % (limit 1 %), with {count} term{'s' * (count > 1)}"
+    detail = (
+        f"mean |ΔP| {100 * in_P:.2g} % (limit 1 %), {count} term{'s' * (count > 1)}, {series.vapor}"
+    )
     return Figure(in_y, bool(in_y < threshold and in_P < 0.01), detail)
 
 
@@ -104,17 +116,14 @@ def _infinite_dilution(series: Series, threshold: float) -> Figure:
     data, pure = series.mixtures("TPxy")
     _require_reach(data.x, _DILUTE)
     x, ln_gamma = data.x, np.log(data.y * data.P[:, None] / data.x / pure)
-    # G^E/x1x2 magnifies every error at the very ends.
-    inner = x.min(axis=1) > 0.02
-    if len(np.unique(x[inner, 0])) < 4:
-        raise NotApplicable("it needs more mixtures between x1 = 0.02 and 0.98")
-    both = np.array([0.0, 1.0])
-    energy = _smooth(x[inner, 0], ((x * ln_gamma).sum(axis=1) / x.prod(axis=1))[inner])(both)
-    ratio = _smooth(x[:, 0], ln_gamma[:, 0] - ln_gamma[:, 1])(both) * [1, -1]
+    both, product = np.array([0.0, 1.0]), x.prod(axis=1)
+    # Dividing by x1 x2 magnifies every error at the ends, which the weights undo.
+    energy = _smooth(x[:, 0], (x * ln_gamma).sum(axis=1) / product, product.clip(1e-4))(both)
+    ratio = _ratio(data, pure)(both) * [1, -1]
     apart = np.abs(energy - ratio)
     I = 100 * apart / np.maximum(np.abs(ratio), 1e-9)
     passed = bool(np.all((I < threshold) | (apart < _SMALL_LN_GAMMA)))
-    detail = f"I1 = {I[0]:.3g}, I2 = {I[1]:.3g}"
+    detail = f"I1 = {I[0]:.3g}, I2 = {I[1]:.3g}, {series.vapor}"
     if passed and I.max() >= threshold:
         detail += f"; passes since the limits are within {_SMALL_LN_GAMMA} in ln γ"
     return Figure(float(I.max()), passed, detail)
@@ -131,9 +140,14 @@ def _pure_ends(series: Series, threshold: float) -> Figure:
         if getattr(one.values.get("vapor_pressure"), "source", "") == ends.SOURCE:
             continue
         rows, partial = ends.pure_rows(data, at), data.P
-        if not len(rows) and data.x is not None and data.y is not None and not any(map(activity.associates, data.components)):
+        if (
+            not len(rows)
+            and data.x is not None
+            and data.y is not None
+            and not any(map(activity.associates, data.components))
+        ):
             # Raoult's law holds for a component that is nearly pure.
-            rich = np.flatnonzero((data.x[:, at] >= _RICH) & (data.P * data.y[:, at] < 3e5) & (data.P < 3e5))
+            rich = np.flatnonzero((data.x[:, at] >= _RICH) & (data.y[:, at] > 0.5) & (data.P < 2e5))
             rows = rich[np.argsort(data.x[rich, at])[-1:]]
             partial = data.P * data.y[:, at] / np.maximum(data.x[:, at], _RICH)
         off = 100 * (partial[rows] / activity.vapor_pressures([one], data.T[rows])[:, 0] - 1)

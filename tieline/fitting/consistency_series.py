@@ -6,13 +6,13 @@ import numpy as np
 
 from tieline.compounds.constants import constant
 from tieline.compounds.correlations import correlation
-from tieline.data import activity
+from tieline.data import activity, ends
 from tieline.data.dataset import HEAD_SPACE, Dataset
 from tieline.units import R
 
 FEWEST = 5
 _ONE_T, _ONE_P = 5e-4, 0.01
-_IDEAL_VAPOR, _VIRIAL_VAPOR = 3e5, 1.5e6
+_IDEAL_VAPOR, _VIRIAL_VAPOR = 5e5, 1.5e6
 
 
 class NotApplicable(Exception):
@@ -21,10 +21,18 @@ class NotApplicable(Exception):
 
 @dataclass(frozen=True)
 class Series:
-    """Rows at one temperature or one pressure. `held` is "T", "P", or empty for the rest."""
+    """Rows at one temperature or one pressure. `held` is "T", "P", or empty for the rest.
+
+    The vapour has second virial coefficients, unless it is to be `ideal_vapor`.
+    """
 
     data: Dataset
     held: str
+    ideal_vapor: bool = False
+
+    @property
+    def vapor(self) -> str:
+        return "ideal vapour" if self.ideal_vapor else "virial vapour"
 
     @property
     def label(self) -> str:
@@ -63,7 +71,20 @@ class Series:
         P = P if data.P is None else np.where(np.isnan(data.P), P, data.P)
         if P.max() > _VIRIAL_VAPOR:
             raise NotApplicable(f"above {_VIRIAL_VAPOR / 1e6:g} MPa, γ needs an equation of state")
-        return data, pure * (_real_vapor(data, P, pure) if P.max() > _IDEAL_VAPOR else 1)
+        if self.ideal_vapor and P.max() > _IDEAL_VAPOR:
+            raise NotApplicable("the vapour is not ideal, and the tables lack its constants")
+        pure = pure * [self._own_end(at) for at in (0, 1)]
+        return data, pure * (1 if self.ideal_vapor else _real_vapor(data, P, pure))
+
+    def _own_end(self, at: int) -> float:
+        """A pure end over the tables' vapour pressure. Where the two agree, the end is the better
+        guide to these samples and this gauge.
+        """
+        data, rows = self.data, ends.pure_rows(self.data, at)
+        if not len(rows):
+            return 1.0
+        ratios = data.P[rows] / activity.vapor_pressures([data.components[at]], data.T[rows])[:, 0]
+        return float(ratios.mean()) if (np.abs(ratios - 1) < ends.TOLERANCE).all() else 1.0
 
 
 def _real_vapor(data: Dataset, P: np.ndarray, pure: np.ndarray) -> np.ndarray:
@@ -78,7 +99,9 @@ def _real_vapor(data: Dataset, P: np.ndarray, pure: np.ndarray) -> np.ndarray:
         volume = correlation(one, "liquid_volume")
         if volume is None or not all(found):
             raise NotApplicable(f"the vapour is not ideal, and the tables lack constants of {one}")
-        B = np.array([BVirial_Tsonopoulos(T, *(float(c.value) for c in found if c)) for T in data.T])
+        B = np.array(
+            [BVirial_Tsonopoulos(T, *(float(c.value) for c in found if c)) for T in data.T]
+        )
         factors.append(np.exp((volume(data.T) - B) * (P - saturated) / (R * data.T)))
     return np.column_stack(factors)
 
