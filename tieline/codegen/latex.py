@@ -75,6 +75,9 @@ class _Printer(LatexPrinter):
             return rf"\left({self._print(item)}\right)"
         return super().parenthesize(item, level, is_neg, strict)
 
+    def _print_NumberSymbol(self, constant: Any) -> str:
+        return constant._latex(self)
+
     def _print_Float(self, number: sympy.Float) -> str:
         mantissa, _, exponent = f"{float(number):.12g}".partition("e")
         return rf"{mantissa} \cdot 10^{{{int(exponent)}}}" if exponent else mantissa

@@ -136,7 +136,9 @@ def _check_scaling(declaration: Declaration) -> None:
             for k in (1, 2)
         )
         for name, value in one.items():
-            if np.any(abs(two[name] - factor * value) > 1e-8 * abs(value) + 1e-10):
+            with np.errstate(invalid="ignore"):  # a draw may overflow, and then says nothing
+                differs = abs(two[name] - factor * value) > 1e-8 * abs(value) + 1e-10
+            if np.any(differs):
                 raise InputError(
                     "The energy is not extensive: it must double when V and every n[i] do. "
                     "Write it as total * f(T, V / total, x)."
