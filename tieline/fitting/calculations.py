@@ -68,7 +68,7 @@ class Bubble(Calculation):
         self.x, self.given = x, given
         self.free_T = np.broadcast_to(free_T, given.shape)
         self.columns = [("T", None), ("P", None), *self._each("y"), ("density", None)]
-        self.memory = self.count + 6
+        self.memory = bubble.memory(self.count)
         self._picks = [0, 1, *(2 + place for place in places), 2 + self.count]
 
     def __call__(self, trials: np.ndarray, warm: Any = None, margin: float = REPORTING) -> Answer:
@@ -88,7 +88,9 @@ class Bubble(Calculation):
         warm = np.full((*shape, self.memory), np.nan) if warm is None else warm
         point = bubble.Point(self._whole(x), given, self.free_T[None], np.full(shape, margin), warm)
         blank = bubble.blank(self.count, self.varied.width + in_state * (self.count + 1))
-        return self.varied.run(bubble.bubble, trials, point, blank, in_state)
+        found = self.varied.run(bubble.bubble, trials, point, blank, in_state)
+        with np.errstate(all="ignore"):
+            return bubble.readings(found, point, self.varied.width)
 
 
 class Vaporization(Bubble):

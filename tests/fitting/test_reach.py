@@ -1,0 +1,67 @@
+"""Points past a model's critical point."""
+
+import numpy as np
+import pytest
+
+import tieline as tl
+
+pytestmark = pytest.mark.filterwarnings("ignore::tieline.errors.TielineWarning")
+NAMES = ["methane", "ethane"]
+CONSTANTS = {"Tc": [190.564, 305.322], "Pc": [4599200, 4872200], "omega": [0.01142, 0.0995]}
+# PR with k = 0 at 280 K, close to the critical point at x1 = 0.346 or so: teqp 0.23.
+NEAR_CRITICAL = tl.Dataset(
+    NAMES,
+    T=280.0,
+    x=[0.2668, 0.2913, 0.3046, 0.3109],
+    P=[5822003, 6036415, 6140330, 6185562],
+    y=[0.368095, 0.372549, 0.372889, 0.372450],
+)
+
+
+def held_at(k, data=NEAR_CRITICAL):
+    return tl.fit("PR", data, fixed={"k": k}, **CONSTANTS)
+
+
+def test_points_beside_the_critical_point_are_not_the_trivial_root():
+    calculated = held_at(0.0).deviations()[0].calculated
+    assert calculated["P"] == pytest.approx(NEAR_CRITICAL.P, rel=1e-5)
+    assert calculated["y"] == pytest.approx(NEAR_CRITICAL.y, abs=2e-4)
+
+
+def test_the_penalty_leads_back_from_a_start_that_reaches_nothing():
+    with pytest.raises(tl.SolverError, match="reaches none of the 4 points"):
+        held_at(0.3)
+    fit = tl.fit("PR", NEAR_CRITICAL, k=0.3, starts=1, **CONSTANTS)
+    assert fit.values == pytest.approx([0], abs=1e-4) and fit.metrics["failed_points"] == 0
+
+
+def test_the_objective_rises_without_a_jump_as_points_drop_out():
+    fits = [held_at(k) for k in np.linspace(0.04, 0.14, 21)]
+    objective = np.array([fit.metrics["objective"] for fit in fits])
+    failed = [fit.metrics["failed_points"] for fit in fits]
+    assert failed[0] == 0 < failed[-1] and failed == sorted(failed)
+    assert (np.diff(objective) > 0).all() and (objective[1:] < 1.8 * objective[:-1]).all()
+
+
+def test_a_failed_point_is_counted_warned_of_and_costs_more_than_a_poor_one():
+    data = tl.Dataset(NAMES, T=280.0, x=[0.1, 0.2, 0.3, 0.4], P=[41e5, 52e5, 61e5, 64e5])
+    with pytest.warns(tl.TielineWarning, match="cannot reach 1 of the 4 points"):
+        fit = held_at(0.0, data)
+    assert np.isnan(fit.deviations()[0].calculated["P"]).tolist() == [False, False, False, True]
+    poor = tl.mixture("PR", NAMES, **{**CONSTANTS, "Tc": [190.564, 320.0]})
+    table = tl.compare([fit.mixture, poor], data, fixed="k")
+    assert [one.metrics["failed_points"] for one in table] == [0, 1]
+    assert table.best.metrics["aad_P_percent"] > 5 * fit.metrics["aad_P_percent"]
+
+
+@pytest.mark.parametrize(
+    "name", ["ethane-propylene_344.26K_kdb250", "methane-propane_294.26K_reamer1950"]
+)
+def test_pr_reaches_every_measured_point_but_the_critical_one(measured, name):
+    data = measured(name)
+    fit = tl.fit("PR", data)
+    away = np.abs(data.y - data.x)[:, 0] > 0
+    calculated = fit.deviations()[0].calculated["P"][away]
+    solved = tl.bubble_pressure(fit.mixture, T=data.T[away], x=data.x[away], check_stability=False)
+    assert calculated == pytest.approx(solved.P, rel=1e-7)
+    assert fit.metrics["failed_points"] <= 1 and fit.metrics["aad_P_percent"] < 5
