@@ -35,6 +35,7 @@ def test_a_vapour_pressure_that_misses_the_boiling_point_falls_to_another_source
         ("water", "liquid_volume", 298.15, 18.069e-6, 1e-3),
         ("water", "heat_capacity", 298.15, 33.59, 2e-3),
         ("carbon dioxide", "vapor_pressure", 273.15, 3.4851e6, 2e-3),  # its Tb is a solid's
+        ("styrene", "heat_capacity", 298.15, 121.2, 0.015),
         ("argon", "heat_capacity", 300.0, 20.786, 1e-3),
         ("N-methyl-2-pyrrolidone", "liquid_volume", 298.15, 96.4e-6, 0.01),
     ],

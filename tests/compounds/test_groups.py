@@ -1,12 +1,15 @@
 """UNIFAC, UNIQUAC and Flory–Huggins, and the groups and sizes that they look up."""
 
+from collections import Counter
+
 import numpy as np
 import pytest
 from thermo import unifac
 from thermo.uniquac import UNIQUAC
 
 import tieline as tl
-from tieline.compounds import groups
+from tieline.compounds import formulas, groups
+from tieline.compounds.component import identity
 
 NAMES, X, T = ["water", "acetone", "toluene"], [0.2, 0.5, 0.3], 330.0
 THERMO = {
@@ -84,3 +87,27 @@ def test_flory_huggins_gives_the_textbook_activity_of_a_solvent():
     phi = 0.001 * 500 / (0.999 + 0.001 * 500)
     ln_activity = np.log(1 - phi) + (1 - 1 / 500) * phi + 0.4 * phi**2  # Flory (1953), ch. 12
     assert ln_gamma(mix, [0.999, 0.001])[0] + np.log(0.999) == pytest.approx(ln_activity)
+
+
+@pytest.mark.parametrize("model", THERMO)
+@pytest.mark.parametrize("name", ["nitromethane", "glycerol"])
+def test_the_groups_of_a_solvent_that_the_list_lacks_add_up_to_its_formula(model, name):
+    one, atoms = tl.Component(name), Counter()
+    for subgroup, count in groups.groups(one, model).value.items():
+        atoms.update({e: count * n for e, n in THERMO[model][0][subgroup.number].atoms.items()})
+    assert +atoms == formulas.atoms(identity(one).formula)
+
+
+def test_uniquac_units_and_order_make_the_published_liquids_coexist():
+    members = [tl.Component("one", r=3.39, q=2.91), tl.Component("two", r=7.0735, q=6.44)]
+    mix = tl.mixture("UNIQUAC", members, b=[[0, 37.21], [155.16, 0]])
+    x = np.array([[0.295016, 0.704984], [0.947797, 0.052203]])
+    first, second = np.log(x) + ln_gamma(mix, x, 278.15)
+    assert first == pytest.approx(second, abs=2e-5)
+
+
+def test_dortmund_unifac_makes_the_published_water_and_hexane_phases_coexist():
+    x = np.array([[1 - 1.60812e-4, 1.60812e-4], [0.00935988, 1 - 0.00935988]])
+    mix = tl.mixture("UNIFAC-Dortmund", ["water", "hexane"])
+    first, second = np.log(x) + ln_gamma(mix, x, 303.15)
+    assert first == pytest.approx(second, abs=2e-5)

@@ -1,4 +1,4 @@
-"""A name gives its compound or a refusal, never another compound. CAS numbers are the registry's."""
+"""A name gives its compound or a refusal, never another compound."""
 
 import re
 

@@ -162,7 +162,8 @@ def test_a_mixture_can_be_made_and_changed_from_traced_values():
 
 
 def test_a_pickled_mixture_shares_its_model_with_the_process_that_reads_it():
-    mix = tl.mixture("NRTL+PR-vapor", PAIR, b=B, vapor_pressure={"water": 1e3})
+    own = tl.antoine(10.1, 1687.5, -43.0, pressure_unit="Pa", temperature_unit="K")
+    mix = tl.mixture("NRTL+PR-vapor", PAIR, b=B, vapor_pressure={"water": own})
     again = pickle.loads(pickle.dumps(mix))
     assert jax.tree.structure(again) == jax.tree.structure(mix)
     assert repr(again) == repr(mix)

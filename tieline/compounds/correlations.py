@@ -9,7 +9,7 @@ import numpy as np
 from tieline.compounds.component import Component, identity, why_unknown
 from tieline.compounds.constants import constant, measured, tabulated
 from tieline.compounds.directory import by_cas
-from tieline.compounds.tables import numbers
+from tieline.compounds.tables import chemsep, numbers
 from tieline.errors import InputError
 from tieline.models.correlation import Correlation
 from tieline.models.correlations.antoine import antoine, antoine_equation
@@ -58,7 +58,8 @@ def required(component: Component, role: str) -> Correlation:
     found = correlation(component, role)
     if found is None:
         raise InputError(
-            f"No {WORDS[role]} for {component}. {why_unknown(component) or 'The tables have none.'} "
+            f"No {WORDS[role]} for {component}. "
+            f"{why_unknown(component) or 'The tables have none.'} "
             f"Give one with tl.Component({component.name!r}, {role}=...)."
         )
     return found
@@ -71,7 +72,7 @@ def _wagner(source: str, low: float, Tc: float, Pc: float, **terms: float) -> Co
 
 @functools.cache
 def _vapor_pressure(cas: str) -> Correlation | None:
-    """The first that gives about 1 atm at some table's boiling point; else the first that is near."""
+    """The first that gives about 1 atm at a listed boiling point, or else the first near it."""
     boiling, doubted = [one.value for one in measured(cas, "Tb")], []
     for found in _vapor_pressures(cas):
         low, high = found.T_range
@@ -163,7 +164,21 @@ def _heat_capacity(cas: str) -> Correlation | None:
         low, high = numbers("Heat Capacity/PolingDatabank.tsv", cas, "Tmin Tmax") or (0, math.inf)
         terms = {f"c{power}": R * value for power, value in enumerate(row)}
         return polynomial(**terms, source="chemicals: Poling et al. (2001)", T_range=(low, high))
-    return None
+    row = chemsep(cas, "eqno A B C D E Tmin Tmax", within="IdealGasHeatCapacityCp")
+    return _refitted_heat_capacity(*row[1:]) if row and row[0] == 16 else None
+
+
+def _refitted_heat_capacity(*row: float) -> Correlation | None:
+    """ChemSep's equation 16, in J/(kmol K), as the polynomial that is compiled anyway."""
+    A, B, C, D, E, low, high = row
+    span = max(low, 200.0), min(high, 1000.0)
+    T = np.linspace(*span, 30)
+    value = (A + np.exp(B / T + C + D * T + E * T**2)) / 1000
+    fitted = np.polynomial.Polynomial.fit(T, value, 4, w=1 / value).convert()
+    if not (span[0] < span[1] and np.allclose(fitted(T), value, rtol=0.02)):
+        return None
+    terms = {f"c{power}": c for power, c in enumerate(fitted.coef)}
+    return polynomial(**terms, source="chemicals: ChemSep 8.32, as a quartic", T_range=span)
 
 
 def _critical(component: Component) -> list[float] | None:

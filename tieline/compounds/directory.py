@@ -91,7 +91,7 @@ def by_cas(cas: str, tables: tuple[str, ...] = COMMON + RARE) -> Identity | None
 
 
 def mentions(name: str, tables: tuple[str, ...]) -> list[Mention]:
-    """The names that may be `name`, or `name` with more locants. `COMMON` includes the handbooks."""
+    """The names that may be `name`, with or without more locants. `COMMON` adds the handbooks."""
     bare = re.sub(r"\([-+]\)", "", name)
     searched = {spelling.stem(bare), re.sub(r"\d", "", spelling.key(bare))}
     found = list(_alias_mentions().get(spelling.stem(name), [])) if tables == COMMON else []

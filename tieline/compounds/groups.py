@@ -35,6 +35,12 @@ TABLES = {
         "DOUFSG", "MODIFIED_UNIFAC", "modified Dortmund", "abc", "thermo: Dortmund table of 2016"
     ),
 }
+# Common solvents that DDBST's list leaves out, by subgroup number (model-labelled).
+_UNLISTED: dict[tuple[str, str], dict[int, float]] = {
+    ("UNIFAC", "75-52-5"): {54: 1},  # nitromethane
+    ("UNIFAC-Dortmund", "75-52-5"): {54: 1},
+    ("UNIFAC-Dortmund", "56-81-5"): {2: 2, 3: 1, 14: 2, 81: 1},  # glycerol
+}
 
 
 class Subgroup(NamedTuple):
@@ -82,11 +88,13 @@ def groups(component: Component, part: str) -> Sourced | None:
     given = component.values.get("groups")
     if given is None:
         found = identity(component)
-        counts = _assigned(part, found.cas) if found else {}
+        listed = _assigned(part, found.cas) if found else {}
+        counts = listed or (_UNLISTED.get((part, found.cas), {}) if found else {})
+        source = "thermo: DDBST group assignments" if listed else "from its structure"
         named = {subgroups(part)[number]: count for number, count in counts.items()}
-        return Sourced(named, "thermo: DDBST group assignments") if named else None
+        return Sourced(named, source) if named else None
     if not isinstance(given, Mapping) or not all(
-        isinstance(count, Real) and 0 <= count < math.inf for count in given.values()
+        isinstance(count, Real) and 0 <= float(count) < math.inf for count in given.values()
     ):
         raise InputError(
             f"The groups of {component} must map subgroups to counts, as ethanol's do: "

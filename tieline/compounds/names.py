@@ -44,7 +44,7 @@ class Refusal(NamedTuple):
 
 
 def explanation(text: str, refusal: Refusal) -> str:
-    """The reason, the candidates and the way out. It starts "Unknown" if nothing is wrong but that."""
+    """The reason, the candidates and the way out. It starts "Unknown" if that is all."""
     candidates = list(refusal.candidates or ([] if refusal.reason else _close_to(text)))
     shown = "; ".join(candidates[:_SHOWN])
     shown += f"; and {len(candidates) - _SHOWN} more" * (len(candidates) > _SHOWN)
@@ -157,7 +157,7 @@ def _by_name(text: str) -> Identity | Refusal:
             return Refusal("names more than one compound", _listed(chosen))
         # Among the rare compounds, a short word is a code that happens to be taken.
         if chosen and (tables == COMMON or len(spelling.stem(text)) > 6):
-            return directory.by_cas(chosen[0])
+            return directory.by_cas(chosen[0]) or Refusal()
         if found := _straight_chain(text):
             return found
     return Refusal(candidates=_listed(one.cas for one in exact))

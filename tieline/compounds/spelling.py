@@ -18,10 +18,12 @@ _MIXTURE = re.compile(
 )
 # What a name promises about the formula.
 _ELEMENTS = {
-    "chlor": "Cl", "fluor(?!en|anth|es)": "F", "brom": "Br", "iod[oi]": "I", "sulf|thio|mercap": "S",
+    "chlor": "Cl", "fluor(?!en|anth|es)": "F", "brom": "Br", "iod[oi]": "I",
+    "sulf|thio|mercap": "S",
     "amin[eo]|amid|nitr[oia]|cyan|pyrid|anilin": "N", "phosph": "P", "sil[aoi]": "Si",
     r"(?<!thi)(ol|one|al|ate)$|oxy|oxide|ic acid$|ether$|ester$": "O",
-    "sodium": "Na", "potassium": "K", "calcium": "Ca", "nickel": "Ni", "zinc": "Zn", r"\btin\b": "Sn",
+    "sodium": "Na", "potassium": "K", "calcium": "Ca", "nickel": "Ni", "zinc": "Zn",
+    r"\btin\b": "Sn",
 }  # fmt: skip
 
 

@@ -69,13 +69,15 @@ def numbers(path: str, cas: str, columns: str) -> list[float] | None:
     return None
 
 
-def chemsep(cas: str, tags: str) -> list[float] | None:
-    """The named values of a compound in ChemSep's databank; None if any is missing."""
+def chemsep(cas: str, tags: str, within: str = "") -> list[float] | None:
+    """The named values of a compound, or of one of its equations, in ChemSep's databank."""
     bank = content("Misc/ChemSep8.32.xml")
     place = bank.find(f'"CAS number"  value="{cas}"'.encode())
     if place < 0:
         return None
     entry = bank[bank.rfind(b"<compound>", 0, place) : bank.find(b"</compound>", place)]
+    if within:
+        entry = entry.partition(f"<{within} ".encode())[2].partition(f"</{within}>".encode())[0]
     found = [re.search(rf'<{tag} [^>]*value="(.+?)"'.encode(), entry) for tag in tags.split()]
     return [float(match[1]) for match in found if match] if all(found) else None
 

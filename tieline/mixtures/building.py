@@ -116,9 +116,8 @@ def _check_keywords(model: Model, member: Component) -> None:
         close = difflib.get_close_matches(name.lower(), spelled, n=1, cutoff=0.8)
         if close and spelled[close[0]] not in member.values and not _in_catalogue(name):
             raise InputError(f"{member} has {name}, which nothing uses. Write {spelled[close[0]]}.")
-        if name in model.parameters and model.parameters[name].kind != "pure":
-            if not _in_catalogue(name):
-                raise InputError(f"{name} is not one component's. Give it to tl.mixture instead.")
+        if name in model.parameters and not _in_catalogue(name):
+            raise InputError(f"{name} is not one component's. Give it to tl.mixture instead.")
     mass = member.values.get("molar_mass")
     if isinstance(mass, float) and mass > 1.9 and constant(member, "Tc"):
         warn(f"The molar_mass of {member}, {mass:g}, is taken to be in kg/mol. Is it in g/mol?")
@@ -132,7 +131,7 @@ def _in_catalogue(name: str) -> bool:
 
 
 def _informed(model: Model, members: list[Component], given: Mapping[str, Any]) -> list[Component]:
-    """The components with the keywords' values, from which a table may generalise (Twu's, from ω)."""
+    """The components with the keywords' values, from which a table may generalise."""
     informed = list(members)
     for key, value in given.items():
         parameter = model.parameters.by_key[key]

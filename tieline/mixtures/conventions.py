@@ -116,9 +116,10 @@ def _from_aspen(base: Mixture, part: str, matrix: dict[str, Any], T: float | Non
             f"tieline's {part} has a + b/T only, but Aspen's {' and '.join(further)} is not zero. "
             "Give T=, to match value and slope at that temperature."
         )
-    for name, term in _FURTHER[part].items() if T else ():
-        value, slope = term(T or 0.0)
-        a, b = a + matrix[name] * (value - slope / T), b + matrix[name] * slope
+    if T is not None:
+        for name, term in _FURTHER[part].items():
+            value, slope = term(T)
+            a, b = a + matrix[name] * (value - slope / T), b + matrix[name] * slope
     if part == "NRTL":
         return {"a": a, "b": b, "alpha": matrix["c"] + matrix["d"] * ((T or 0.0) - 273.15)}
     if part == "Wilson":

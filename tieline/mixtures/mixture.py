@@ -13,8 +13,7 @@ from tieline.compounds.component import OF_COMPONENT, Component
 from tieline.compounds.correlations import WORDS, correlation
 from tieline.errors import InputError, warn
 from tieline.mixtures.values import by_place, checked, has_gaps, warn_if_not_si
-from tieline.models import arguments, catalogue
-from tieline.models.composition import compose
+from tieline.models import arguments
 from tieline.models.model import Model
 from tieline.models.parameters import ByName
 
@@ -126,11 +125,7 @@ class Mixture:
         return cls(static.model, static.components, values, static.origins)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        # A catalogue model goes by its name, so that a worker generates its code only once.
-        parts = self.model.named_parts
-        listed = all(catalogue.lists(p.name) and catalogue.part(p.name) is p for p in parts)
-        model = self.model.name if listed else self.model
-        return _restored, (model, self.components, self._values, self._static.origins)
+        return _restored, (self.model, self.components, self._values, self._static.origins)
 
     def __repr__(self) -> str:
         lines = [f"Mixture of {self.model.name}", *(f"  {one!r}" for one in self.components)]
@@ -156,11 +151,11 @@ class Mixture:
                 yield f"  {WORDS[role]} of {one}: {found.source if found else 'not known'}{span}"
 
 
-def _restored(model: Model | str, components: Any, values: Any, origins: Any) -> Mixture:
+def _restored(model: Model, components: Any, values: Any, origins: Any) -> Mixture:
     for value in values.values():
         if isinstance(value, np.ndarray):
             value.flags.writeable = False
-    return Mixture(compose([model]), components, values, origins)
+    return Mixture(model, components, values, origins)
 
 
 def _by_source(components: Sequence[Component], sources: Sequence[str]) -> str:
@@ -185,7 +180,7 @@ def by_full_name(model: Model, values: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def warn_if_untied(broken: Sequence[tuple[str, str, Component]]) -> None:
-    """Warn of each parameter, a constant that it goes with, and the component in which it changed."""
+    """`broken` lists a parameter, a constant that it goes with, and whose constant changed."""
     if broken:
         kept, changed, owners = (list(dict.fromkeys(map(str, column))) for column in zip(*broken))
         warn(

@@ -12,7 +12,11 @@ from tieline.compounds.component import Component
 from tieline.errors import InputError, did_you_mean, warn
 from tieline.models.parameters import Parameter
 
-_POSITIVE = ["Tc", "Pc", "Vc", "Wilson.v_liquid", "UNIQUAC.r", "UNIQUAC.q", "Flory-Huggins.r", "UNIFAC.r", "UNIFAC-Dortmund.r", "PC-SAFT.m", "PC-SAFT.sigma", "PC-SAFT.epsilon_k", "CPA.b", "r-MBWR.sigma3", "r-MBWR.epsilon_k"]
+_POSITIVE = (
+    "Tc", "Pc", "Vc", "Wilson.v_liquid", "UNIQUAC.r", "UNIQUAC.q", "Flory-Huggins.r", "UNIFAC.r",
+    "UNIFAC-Dortmund.r", "PC-SAFT.m", "PC-SAFT.sigma", "PC-SAFT.epsilon_k", "CPA.b",
+    "r-MBWR.sigma3", "r-MBWR.epsilon_k",
+)  # fmt: skip
 # By unit: the values that some fluid has, and the unit that others were probably meant in.
 _USUAL = {
     "Pa": (1e4, 1e11, "bar, MPa or psi"),
@@ -123,7 +127,8 @@ def _check_numbers(parameter: Parameter, value: np.ndarray) -> None:
     if paired and not np.allclose(value, mirrored, rtol=1e-12, atol=0):
         raise InputError(
             f"{name} of {parameter.part} is {'anti' * parameter.antisymmetric}symmetric, so "
-            f"{name}[j, i] must be {'−' * parameter.antisymmetric}{name}[i, j]; got {value.tolist()}."
+            f"{name}[j, i] must be {'−' * parameter.antisymmetric}{name}[i, j]; "
+            f"got {value.tolist()}."
         )
 
 

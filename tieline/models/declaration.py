@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import inspect
 import numbers
+import pkgutil
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -74,6 +76,10 @@ class Declaration:
 
         if catalogue.holds(self):
             return catalogue.part, (self.name,)
+        # A built-in correlation keeps its identity too, so that a worker compiles no second copy.
+        for module in [m for m in sys.modules if m.startswith("tieline.models.correlations.")]:
+            for name in (n for n, one in vars(sys.modules[module]).items() if one is self):
+                return pkgutil.resolve_name, (f"{module}:{name}",)
         return super().__reduce_ex__(protocol)
 
 
