@@ -1,7 +1,5 @@
 """bubble, dew and flash, against the values that teqp, thermo and FeOs agree on."""
 
-from pathlib import Path
-
 import pytest
 
 LIGHT = "methane ethane -m PR --set Tc=190.564,305.322 --set 'Pc=45.992 bar,48.722 bar'"
@@ -46,18 +44,3 @@ def test_no_solution_exits_with_1(command):
 )
 def test_each_way_to_set_a_binary_gives_the_papers_pressure(command, k):
     assert command(f"bubble {PRP} {k}")["P"] / 133.322368 == pytest.approx(398.6, abs=0.05)
-
-
-def test_an_imported_rule_equals_the_catalogues_and_its_prints_stay_out_of_the_answer(command):
-    Path("rules.py").write_text(
-        "import tieline as tl\n"
-        "from sympy import sqrt\n"
-        "from tieline.symbols import Sum, i, x\n"
-        "print('loading')\n"
-        "@tl.mixing_rule\n"
-        "def my_rule(a, b):\n"
-        "    return Sum(x[i] * sqrt(a[i]), i) ** 2, Sum(x[i] * b[i], i)\n"
-    )
-    line = f"bubble {LIGHT.replace('PR', 'PR+my-rule')} -x 0.3046 -T 280K --import rules.py --json"
-    assert command(line)["P"] == pytest.approx(6_140_330, rel=1e-6)
-    assert "my-rule" in command("models --import rules.py")

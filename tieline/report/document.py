@@ -58,7 +58,7 @@ def html(comparison: Comparison) -> str:
 def _of_system(system: Comparison) -> dict[str, list[str]]:
     if not system.fits:
         return {"Ranking": [bullets(rankings.omissions(system), "warnings")], "Data": _data(system)}
-    leaders, mixtures = system.fits[: plots.LEADERS], [fit.mixture for fit in system.fits]
+    leaders, mixtures = plots.leaders(system), [fit.mixture for fit in system.fits]
     shown = [(one, "") for one in panels(system.data, xy=None)]
     shown += [(one, " These data were not fitted.") for one in panels(system.test, xy=None)]
     curves = [_figure(_caption(p) + use, plots.draw_curves, leaders, p) for p, use in shown]
@@ -89,8 +89,9 @@ def _of_system(system: Comparison) -> dict[str, list[str]]:
 
 def _ranking(comparison: Comparison) -> list[str]:
     ranked = rankings.ranking(comparison)
-    lead = [f"{comparison.best.model.name} ranks first."] * (len(ranked.rows) > 1)
-    verdict = " ".join([*lead, *comparison.notes])
+    verdict, lead = " ".join(comparison.notes), f"{comparison.best.model.name} ranks first"
+    if len(ranked.rows) > 1 and lead not in verdict:
+        verdict = f"{lead}. {verdict}"
     return [
         tag("p", verdict, class_="verdict") if verdict else "",
         table(ranked, downloads="ranking"),
@@ -164,7 +165,17 @@ def _consistency(system: Comparison) -> Iterator[str]:
             yield bullets([f"{dataset.name} was not tested: {error}"])
             continue
         for label, outcomes in itertools.groupby(found.tests, lambda one: one.data):
-            rows = [[o.test, o.verdict, o.figure, o.value, o.threshold, o.detail] for o in outcomes]
+            rows = [
+                [
+                    o.test,
+                    o.verdict.replace("failed", "FAILED"),
+                    o.figure,
+                    o.value,
+                    o.threshold,
+                    o.detail,
+                ]
+                for o in outcomes
+            ]
             header = ["test", "verdict", "figure", "value", "limit", "detail"]
             yield table(Table(label, header, rows, {"value": ".3g"}))
         yield bullets(found.warnings, "warnings")

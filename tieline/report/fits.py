@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from tieline.data.dataset import Dataset
+    from tieline.fitting.comparison import Comparison
     from tieline.fitting.result import Fit
     from tieline.report.panels import Panel
 
@@ -27,7 +28,7 @@ _NAMES = {
 }
 _RELATIVE = ("P", "gamma_infinity", "density", "heat_of_vaporization")
 _DASHES = ("-", "--", "-.", ":")
-LEADERS = 3
+_LEADERS = 3
 
 
 def fit(
@@ -35,11 +36,11 @@ def fit(
 ) -> Axes:
     """A fit's curves through its data, with a confidence band at `level`.
 
-    `fits` is a fit, a list of them, or a comparison, of which the best three are drawn. `data`
-    defaults to the fitted sets; give test data to see a prediction. Binary VLE is drawn as P–x–y
-    or T–x–y, or as y against x with `xy`. Where no curve passes through the rows, as with three
-    components, calculated values are plotted against measured ones. Data that need several plots
-    get one figure, of which the first Axes is returned.
+    `fits` is a fit, a list of them, or a comparison, of which the best three are drawn, and the
+    best on its test data. `data` defaults to the fitted sets; give others to see a prediction.
+    Binary VLE is drawn as P–x–y or T–x–y, or as y against x with `xy`. Where no curve passes
+    through the rows, as with three components, calculated values are plotted against measured
+    ones. Data that need several plots get one figure, of which the first Axes is returned.
 
     >>> data = tl.Dataset(["methane", "ethane"], T=250.0, x=[0.1, 0.2, 0.3], P=[27e5, 39e5, 50e5])
     >>> tl.plot.fit(tl.fit("PR", data)).get_ylabel()
@@ -91,12 +92,21 @@ def objective_surface(
     return ax
 
 
+def leaders(comparison: Comparison) -> list[Fit]:
+    """The fits worth a line each: the first few, and the one that predicts the test data best."""
+    if len(comparison.systems) > 1:
+        raise InputError(f"There are {comparison.name}. Plot one, as in table.systems[0].")
+    misses = {fit: fit.test_metrics["objective"] for fit in comparison.fits if fit.test_metrics}
+    predicting = sorted(misses, key=lambda fit: misses[fit])[:1]
+    return list(dict.fromkeys([*comparison.fits[:_LEADERS], *predicting]))
+
+
 def _as_fits(given: Any) -> list[Fit]:
     from tieline.fitting.comparison import Comparison
     from tieline.fitting.result import Fit
 
     if isinstance(given, Comparison):
-        given = given.fits[:LEADERS]
+        given = leaders(given)
     fits = list(given) if isinstance(given, list | tuple) else [given]
     if not fits or not all(isinstance(one, Fit) for one in fits):
         raise InputError(f"Give a fit, a list of fits or a comparison to plot, not {given!r}.")
@@ -276,4 +286,5 @@ def draw_residuals(ax: Axes, fits: Sequence[Fit], panel: Panel) -> None:
     ax.axhline(0, color=COLORS[-1], linewidth=0.6)
     ax.set_xlabel("T [K]" if on_T else f"x, mole fraction of {plain(panel.sets[0].components[0])}")
     ax.set_ylabel(_label(f"deviation in {name}", "%" if relative else unit))
-    style.legend(ax)
+    # Without a frame, the legend's markers would pass for points.
+    style.legend(ax, frameon=True, framealpha=0.6)

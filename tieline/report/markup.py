@@ -53,9 +53,10 @@ def table(content: Table, *, downloads: str = "") -> Markup:
 
     head = tag("thead", line("th", content.header))
     body = tag("tbody", *(line("td", row) for row in content.shown()))
+    # Without a byte-order mark, Excel would garble the Greek of the headings.
     forms = [("CSV", "csv", "\ufeff" + content.csv()), ("LaTeX", "tex", content.latex())]
     links = [
-        tag("a", name, href=_uri("text/plain", text.encode()), download=f"{downloads}.{ending}")
+        tag("a", name, href=_uri(f"text/{ending}", text.encode()), download=f"{downloads}.{ending}")
         for name, ending, text in forms
         if downloads
     ]

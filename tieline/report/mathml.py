@@ -30,6 +30,7 @@ STYLE = """
 .equations span { display: table-cell; padding: 0.35em 0.1em; vertical-align: baseline; }
 .equations span:first-child { text-align: right; }
 .equations math { display: inline math; math-style: normal; }
+mi.function { padding: 0 0.15em; }
 math { font-size: 1.08em; font-family: "Latin Modern Math", "STIX Two Math", "Cambria Math",
   "DejaVu Math TeX Gyre", math; }
 """
@@ -61,6 +62,8 @@ def tree(latex: str, mode: str = "block") -> ElementTree.Element:
     root = convert_to_element(latex if latex.strip() else "{}", display=mode)
     for element in root.iter():
         element.text = element.text and html.unescape(element.text)
+        if element.tag == "mi" and element.text in ("ln", "log", "exp"):
+            element.set("class", "function")
         for name in ("href", "xmlns"):
             element.attrib.pop(name, None)
     return root

@@ -46,7 +46,7 @@ def _quantities(dataset: Dataset, xy: bool | None) -> Iterator[str]:
     if dataset.kind == "lle":
         yield "x"
     elif dataset.kind != "vle":
-        yield from filter(measured, fitted(dataset, None))
+        yield from (name for name in fitted(dataset, None) if measured(name) and name != "x")
     else:
         both = measured("T") and measured("P")
         if both and not xy:

@@ -201,7 +201,7 @@ def correlations(mixtures: Sequence[Mixture]) -> Table:
         for component in mixture.components:
             for role in ["henry" if is_gas(component) else "vapor_pressure", *volumes]:
                 if found := correlation(component, role):
-                    values = [f"{k.rpartition('.')[2]} = {v:.10g}" for k, v in found.coefficients]
+                    values = [f"{k.rpartition('.')[2]}={v:.10g}" for k, v in found.coefficients]
                     valid = span(found.T_range, "K") if np.isfinite(found.T_range).all() else ""
                     row = (WORDS[role], component.name, found.form.name, ", ".join(values))
                     rows[row] = [*row, valid, found.source]

@@ -57,7 +57,7 @@ class Table:
             for row in self.shown()
         ]
         columns = "".join("r" if right else "l" for right in numeric)
-        lines = [f"% {' '.join(self.title.split())}", rf"\begin{{tabular}}{{{columns}}}", r"\hline"]
+        lines = [f"% {_latex_text(self.title)}", rf"\begin{{tabular}}{{{columns}}}", r"\hline"]
         lines += [line(map(_latex_text, self.header)), r"\hline", *body, r"\hline"]
         return "\n".join([*lines, r"\end{tabular}", ""])
 
