@@ -23,6 +23,8 @@ _PUBLIC = {
     "models.correlations.antoine": "antoine",
     "models.correlations.henry": "henry",
     "compounds.component": "Component",
+    "compounds.pseudo": "pseudo_component",
+    "data.assays": "characterize",
     "mixtures.mixture": "Mixture",
     "mixtures.building": "mixture",
     "mixtures.audit": "audit",

@@ -31,7 +31,7 @@ def batch_distillation(
     tolerance: float = 1e-6,
     progress: Callable[[int, int, str], None] | None = None,
 ) -> BatchRun:
-    """Distil a `charge` (the moles of each component) at P [Pa], in a column with a total condenser.
+    """Distil a `charge` (the moles of each component) at P [Pa], under a total condenser.
 
     `stages` counts the condenser and the still. Hold-ups [mol] come out of the charge. With
     `startup` the column first settles at total reflux. Each step is a mapping of
@@ -58,6 +58,8 @@ def batch_distillation(
     count = Request(mixture).count
     if not isinstance(tolerance, float) or not 1e-10 <= tolerance <= 1e-3:
         raise InputError(f"tolerance must be from 1e-10 to 1e-3, not {tolerance!r}.")
+    if not isinstance(startup, bool):
+        raise InputError(f"startup must be true or false, not {startup!r}.")
     holdups = {"tray_holdup": tray_holdup, "condenser_holdup": condenser_holdup}
     numbers = recipe.column(count, charge, stages, P=P, **holdups)
     fixed, numbers["steps"] = recipe.steps(steps, mixture.components)

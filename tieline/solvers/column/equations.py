@@ -76,11 +76,20 @@ def equilibrium(fluid: Fluid, P: Any, unknowns: Any) -> Any:
     # A component that is used up may be negative by a rounding error.
     x = x + lax.stop_gradient(jnp.maximum(-x, 0.0))
     at, ideal = phases.isotherm(fluid, T), ideal_gas.enthalpies(fluid.tables["enthalpy"], T)
-    enthalpies = [
-        (jnp.sum(z * ideal) + _departure(at, P, z, root)) / ENERGY_UNIT
-        for z, root in zip((x, boundary.incipient(x, inner)), boundary.roots(inner, False))
-    ]
-    return jnp.append(boundary.residual(at, P, x, inner, False), jnp.stack(enthalpies))
+    amounts, roots = x * jnp.exp(inner[:count]), boundary.roots(inner, False)
+    compositions = jnp.stack([x, amounts / jnp.sum(amounts)])
+
+    def phase(z: Any, root: Root) -> Any:
+        H = jnp.sum(z * ideal) + _departure(at, P, z, root)
+        return *phases.at_volume(at, P, z, root), H / ENERGY_UNIT
+
+    if fluid.form.excess:
+        ln_phi, mismatch, H = map(jnp.array, zip(*map(phase, compositions, roots)))
+    else:  # a loop, so that the model is compiled once for both phases
+        both = compositions, jnp.stack([root.V for root in roots])
+        ln_phi, mismatch, H = lax.map(lambda one: phase(one[0], Root(one[1], False)), both)
+    fugacities = inner[:count] + ln_phi[1] - ln_phi[0]
+    return jnp.concatenate([fugacities, mismatch, jnp.sum(amounts)[None] - 1, H])
 
 
 def _departure(at: Isotherm, P: Any, x: Any, root: Root) -> Any:
@@ -157,6 +166,12 @@ def _draw(setting: Setting, draw: Any, y: Any) -> Any:
     surplus = (jnp.sum(setting.key * y) - purity) / band(purity)
     controlled = jnp.clip(draw + _BAND * (surplus - draw), LEAST_DRAW, 1.0)
     return jnp.where(setting.purity > 0, controlled, setting.draw)
+
+
+def first_draw(setting: Setting, state: np.ndarray) -> float:
+    """The controller's D/V in this state, from which a step at constant purity starts."""
+    surplus = (gauges(np, setting, 0.0, state)[TOP_VAPOR] - setting.purity) / band(setting.purity)
+    return np.clip(surplus.real, LEAST_DRAW, 1.0)
 
 
 def gauges(xp: Any, setting: Setting, vapor: Any, state: Any) -> Any:

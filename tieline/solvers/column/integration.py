@@ -24,7 +24,7 @@ _MOST_STEPS, _MOST_ITERATIONS = 20_000, 14
 
 
 class _Iteration(NamedTuple):
-    """The size of the last change and of the one before, as multiples of what is tolerated."""
+    """The size of the last two changes in the value and any slope, over what is tolerated."""
 
     size: Any
     before: Any
@@ -47,23 +47,25 @@ class _Chord(optx.AbstractRootFinder):
     rtol: float = eqx.field(static=True, default=0.0)
     norm: Any = eqx.field(static=True, default=optx.max_norm)
 
-    def init(self, *_: Any, **__: Any) -> _Iteration:
-        return _Iteration(jnp.array(jnp.inf, float), jnp.array(jnp.inf, float))
+    def init(self, fn: Any, y: Any, *_: Any, **__: Any) -> _Iteration:
+        return _Iteration(*jnp.full((2, len(y)), jnp.inf))
 
     def step(self, fn: Any, y: Any, args: Any, options: Any, state: Any, tags: Any) -> Any:
         residual, aux = fn(y, args)
         change = self.solve(self.factors, self.stages, residual * self.mass)
         largest = lambda rates: jnp.max(jnp.abs(rates) * self.weights[None], axis=(1, 2))
         scales = jnp.append(0.1, 1e-9 + self.reach + largest((y - change)[1:]))
-        size = jnp.max(largest(change) / scales) / self.atol + 0 * jnp.sum(change)  # keeps a NaN
+        size = largest(change) / scales / self.atol + 0 * jnp.sum(change)  # keeps a NaN
         return y - change, _Iteration(size, state.size), aux
 
     def terminate(self, fn: Any, y: Any, args: Any, options: Any, state: Any, tags: Any) -> Any:
         rate = jnp.where(jnp.isinf(state.before), 0.9, state.size / state.before)
         solved = (state.size * rate < 1 - rate) | (state.size < 0.1)
-        lost = jnp.isnan(state.size) | ((rate > 1.5) & ~solved)
+        # A slope follows its value an iteration later, so its changes may grow at first.
+        lost = jnp.isnan(state.size[0]) | ((rate[0] > 1.5) & ~solved[0])
         results = optx.RESULTS
-        return solved | lost, results.where(lost, results.nonlinear_divergence, results.successful)
+        outcome = results.where(lost, results.nonlinear_divergence, results.successful)
+        return solved.all() | lost, outcome
 
     def postprocess(self, fn: Any, y: Any, aux: Any, *_: Any, **__: Any) -> Any:
         return y, aux, {}

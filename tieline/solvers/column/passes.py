@@ -62,6 +62,8 @@ class Integrator:
         self, p: Any, setting: Setting, start: np.ndarray, marks: Any, stretch: float = 0.0
     ) -> np.ndarray:
         """The slope of the states at `marks`, given those of the inputs as imaginary parts."""
+        if not np.isfinite(start).all():
+            return np.full((MARKS, *start.shape), np.nan)
         parts = (np.real, lambda value: np.imag(value) / TINY)
         moving = [jax.tree.map(part, (p, setting)) for part in parts]
         idle = np.zeros((_EVENTS, GAUGES)), np.ones(_EVENTS), np.zeros(_EVENTS)

@@ -11,7 +11,7 @@ import jax
 import jax.numpy as jnp
 from jax import lax
 
-from tieline.codegen.runtime import linearized, solve_linear
+from tieline.codegen.runtime import solve_linear
 from tieline.mixtures.fluid import Fluid, Form
 from tieline.solvers.batching import Layout, natively
 from tieline.solvers.column import equations
@@ -63,30 +63,29 @@ class System:
     def _factors(self, tables: Any, moving: Any, state: Any, step: Any) -> Any:
         """Block LU factors of M − step × Jacobian, where M is 1 for a differential place."""
         count, setting, size = self.form.count, self.setting(moving), state.shape[1]
-        stages, unknowns = setting.stages, size + ENERGY
+        stages, mass, identity = setting.stages, equations.differential(count), jnp.eye(size)
+        unit = lambda length, place: 1.0 * (jnp.arange(length) == place)
 
+        # One direction at a time: this compiles several times faster than all of them at once.
         def equilibrium(place: Any) -> Any:
             function = lambda unknowns: self._equilibrium(tables, moving, unknowns)
-            value, jacobian = linearized(function, state[place, :ENERGY])
-            return jnp.concatenate(
-                [jacobian.T, jnp.zeros((size - unknowns, count + 5)), value[None]]
-            )
+            unknowns = state[place, :ENERGY]
+            along = lambda k: jnp.stack(jax.jvp(function, (unknowns,), (unit(len(unknowns), k),)))
+            return _filled(along, 0, len(unknowns) - 1, (size, 2, count + 5))
 
-        found = _filled(equilibrium, 1, stages, (len(state), size + 1, count + 5))
-        mass, identity = equations.differential(count), jnp.eye(size)
+        found = _filled(equilibrium, 1, stages, (len(state), size, 2, count + 5))
 
         def eliminate(place: Any, factors: Any) -> Any:
             rows, near = _around(state, place, stages), _around(found, place, stages)
             function = lambda rows, found: equations.balances(setting, place, rows, found)
 
-            def block(side: int) -> Any:
-                only = lambda slope: jnp.stack([slope * (k == side) for k in range(3)])
-                along = lambda *slopes: jax.jvp(
-                    function, (rows, near[:, -1]), tuple(map(only, slopes))
-                )[1]
-                return -step * jax.vmap(along, out_axes=1)(identity, near[side, :-1])
+            def along(k: Any) -> Any:
+                side, entry = unit(3, lax.div(k, size))[:, None], lax.rem(k, size)
+                slopes = side * unit(size, entry)[None], side * near[:, entry, 1]
+                return -step * jax.jvp(function, (rows, near[:, 0, 0]), slopes)[1]
 
-            above, own, below = map(block, range(3))
+            columns = _filled(along, 0, 3 * size - 1, (3 * size, size))
+            above, own, below = columns.reshape(3, size, size).swapaxes(1, 2)
             before = factors[jnp.maximum(place - 1, 0), 2]
             own = own + identity * mass[None] - _product(above, before)
             # Rows of like size, for the choice of pivots.

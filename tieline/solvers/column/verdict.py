@@ -44,15 +44,14 @@ def reason(case: Case, numbers: dict[str, Any], legs: Sequence[Leg], time: np.nd
         when = f"in step {place}, after {time[place * (MARKS - 1)] / 3600:.4g} h"
     if leg.end == DRY:
         ends = " or ".join(numbers["steps"][place - 1]["until"])
-        text = f"The still ran dry {when}, before its end ({ends}) was met"
-        text += (
-            ". A purity falls through a limit only if it was above it." if "below" in ends else "."
-        )
+        text = f"The still ran dry {when}, before its end ({ends}) was met."
+        text += " A purity falls through a limit only if it was above it." * ("below" in ends)
     elif leg.end == UNREACHABLE:
         purity = numbers["steps"][place - 1]["purity"]
+        verb = "held any longer" if leg.marks[-1] else "reached"
         text = (
-            f"The purity of {purity:g} cannot be {'held any longer' if leg.marks[-1] else 'reached'}"
-            f" {when}, even at a reflux ratio of {HIGHEST_REFLUX:g}. Ask for less, add stages, or "
+            f"The purity of {purity:g} cannot be {verb} {when},"
+            f" even at a reflux ratio of {HIGHEST_REFLUX:g}. Ask for less, add stages, or "
             "end the step sooner."
         )
     elif leg.end == SPLIT:
