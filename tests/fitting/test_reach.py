@@ -8,7 +8,7 @@ import tieline as tl
 pytestmark = pytest.mark.filterwarnings("ignore::tieline.errors.TielineWarning")
 NAMES = ["methane", "ethane"]
 CONSTANTS = {"Tc": [190.564, 305.322], "Pc": [4599200, 4872200], "omega": [0.01142, 0.0995]}
-# PR with k = 0 at 280 K, close to the critical point at x1 = 0.346 or so: teqp 0.23.
+# PR with k = 0 at 280 K, close to the critical point: teqp 0.23.
 NEAR_CRITICAL = tl.Dataset(
     NAMES,
     T=280.0,
@@ -29,18 +29,19 @@ def test_points_beside_the_critical_point_are_not_the_trivial_root():
 
 
 def test_the_penalty_leads_back_from_a_start_that_reaches_nothing():
-    with pytest.raises(tl.SolverError, match="reaches none of the 4 points"):
-        held_at(0.3)
-    fit = tl.fit("PR", NEAR_CRITICAL, k=0.3, starts=1, **CONSTANTS)
+    richest = NEAR_CRITICAL.select([2, 3])
+    with pytest.raises(tl.SolverError, match="reaches none of the 2 points"):
+        held_at(0.2, richest)
+    fit = tl.fit("PR", richest, k=0.2, starts=1, **CONSTANTS)
     assert fit.values == pytest.approx([0], abs=1e-4) and fit.metrics["failed_points"] == 0
 
 
 def test_the_objective_rises_without_a_jump_as_points_drop_out():
-    fits = [held_at(k) for k in np.linspace(0.04, 0.14, 21)]
+    fits = [held_at(k) for k in np.linspace(0.14, 0.22, 21)]
     objective = np.array([fit.metrics["objective"] for fit in fits])
     failed = [fit.metrics["failed_points"] for fit in fits]
     assert failed[0] == 0 < failed[-1] and failed == sorted(failed)
-    assert (np.diff(objective) > 0).all() and (objective[1:] < 1.8 * objective[:-1]).all()
+    assert (np.diff(objective) > 0).all() and (objective[1:] < 1.15 * objective[:-1]).all()
 
 
 def test_a_failed_point_is_counted_warned_of_and_costs_more_than_a_poor_one():

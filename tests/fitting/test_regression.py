@@ -58,7 +58,8 @@ def test_objectives_P_and_y_use_only_their_own_residuals(nrtl, noisy):
 
 def test_an_isobar_is_fitted_by_T_or_with_no_T_at_all(nrtl):
     x1 = np.linspace(0.05, 0.95, 10)
-    T = np.array([brentq(lambda T: nrtl.bubble(x, T, *nrtl.truth)[0] - 1e5, 300, 400) for x in x1])
+    excess = lambda T, x: nrtl.bubble(x, T, *nrtl.truth)[0] - 1e5
+    T = np.array([brentq(excess, 300, 400, x) for x in x1])
     isobar = tl.Dataset(nrtl.pair, P=1e5, T=T, x=x1, y=nrtl.bubble(x1, T, *nrtl.truth)[1])
     assert tl.fit("NRTL", isobar.replace(T=None)).values == pytest.approx(nrtl.truth, rel=1e-6)
     assert tl.fit("NRTL", isobar, objective="T").values == pytest.approx(nrtl.truth, rel=1e-6)

@@ -107,7 +107,7 @@ def _errors(compared: Sequence[Deviations]) -> dict[str, np.ndarray]:
 
 def assess(problem: Problem, values: np.ndarray) -> Residuals:
     """The residuals that are reported: calculated afresh, right up to any critical point."""
-    return problem(values[None], margin=REPORTING)
+    return problem(np.atleast_2d(values), margin=REPORTING)
 
 
 def is_isobaric(dataset: Dataset) -> bool:

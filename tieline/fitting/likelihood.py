@@ -67,8 +67,9 @@ class ErrorsInVariables(Standardized):
         weight = np.where(self.chosen, 1 / self.scale, 0.0)
         for _ in range(12):
             shift = (moves @ delta[..., None])[..., 0]
-            x, given = bubble.x + shift[..., 1:], bubble.given * np.exp(shift[..., 0])
+            x, given = bubble.x + shift[..., 1:], bubble.given * (1 + shift[..., 0])
             answer, in_state = bubble.near(trials, x, given, found, margin)
+            in_state[..., 0] /= 1 + shift[..., :1]
             reached = (answer.value[..., -1:] == 0) & self.chosen
             error = np.where(self.chosen, (answer.value[..., :-1] - self.measured) * weight, 0.0)
             B = np.where(reached[..., None], in_state * weight[..., None], 0.0) @ moves
@@ -86,7 +87,7 @@ class ErrorsInVariables(Standardized):
         return self._penalized(answer, value[:, self.chosen], jacobian[:, self.chosen])
 
     def _moves(self) -> np.ndarray:
-        """For each state, how one uncertainty of each input moves ln `given` and x."""
+        """For each state, how one uncertainty of each input moves `given`, as a fraction, and x."""
         bubble, dataset = self.calculation, self.dataset
         states, count = bubble.x.shape
         moves = np.zeros((states, count + 1, count))
