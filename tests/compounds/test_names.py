@@ -70,7 +70,9 @@ def test_a_name_that_is_not_one_compound_is_refused_with_candidates(name, candid
     assert all(word in str(refusal.value) for word in candidates), refusal.value
 
 
-@pytest.mark.parametrize("label", ["A", "B", "solvent", "my solvent", "heavy", "compound 1", "c3"])
+@pytest.mark.parametrize(
+    "label", ["A", "B", "solvent", "my solvent", "heavy", "compound 1", "amine"]
+)
 def test_a_label_is_not_taken_for_a_compound_and_can_name_data(label):
     assert tl.Component(label).cas is None
     data = tl.Dataset([label, "water"], T=[300.0], P=[1e4], x=[[0.5, 0.5]], y=[[0.6, 0.4]])

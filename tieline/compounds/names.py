@@ -33,6 +33,8 @@ _MIXTURES = {
     "ammonia water": "ammonia; water", "turpentine": "alpha-pinene; beta-pinene",
     "rubbing alcohol": "2-propanol; water", "xylol": "o-xylene; m-xylene; p-xylene",
     "n-butene": "1-butene; cis-2-butene; trans-2-butene", "paraffin": "eicosane",
+    "dowtherm": "biphenyl; diphenyl ether", "dowtherm A": "biphenyl; diphenyl ether",
+    "diphyl": "biphenyl; diphenyl ether",
 }  # fmt: skip
 
 
@@ -64,7 +66,7 @@ def resolve(text: str) -> Identity | Refusal:
     for reader in (_by_number, _by_alias, _as_mixture, _by_formula):
         if (found := reader(text)) is not None:
             return found
-    return _by_name(text)
+    return Refusal() if spelling.is_a_class(text) else _by_name(text)
 
 
 def cas_number(text: str) -> str | None:

@@ -16,6 +16,11 @@ _MIXTURE = re.compile(
     r"\b(oils?|spirits?|solvents?|fuel|gas|wax|tar|crude|denatured|technical|diluted?|acids)\b|"
     r"[a-z](anes|enes|ols)$"
 )
+_CLASS = re.compile(
+    r"(aromatic |aliphatic )?(alk[aey]ne|olefin|amine|amide|ester|ketone|aldehyde|nitrile|thiol|"
+    r"mercaptan|hydrocarbon|halocarbon|freon|refrigerant|sugar|monoxide|peroxide|anhydride|"
+    r"naphthene|hexylene|propenol)"
+)
 # What a name promises about the formula.
 _ELEMENTS = {
     "chlor": "Cl", "fluor(?!en|anth|es)": "F", "brom": "Br", "iod[oi]": "I",
@@ -59,6 +64,11 @@ def left_out(name: str, fuller: str) -> tuple[str, ...]:
 
 def sounds_like_a_mixture(name: str) -> bool:
     return bool(_MIXTURE.search(plain(name)))
+
+
+def is_a_class(name: str) -> bool:
+    """Whether this names a family of compounds, which some table has given to one member."""
+    return bool(_CLASS.fullmatch(plain(name)))
 
 
 def contradicts(name: str, atoms: Counter[str]) -> bool:
