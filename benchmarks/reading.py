@@ -57,7 +57,7 @@ def main() -> int:
             for path, values in files:
                 write(path, values, *form)
             # The sizes take turns, so that a busy moment of the machine falls on both.
-            small, large = np.min([[seconds(*file) for file in files] for _ in range(3)], axis=0)
+            small, large = np.min([[seconds(*file) for file in files] for _ in range(2)], axis=0)
             ratios.append(large / small)
             print(f"{name:16}{small:10.3f}{large:10.3f}{ratios[-1]:8.1f}")
     return int(max(ratios) > LIMIT)

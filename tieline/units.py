@@ -81,6 +81,8 @@ def scale_and_offset(unit: str, target: str) -> tuple[float, float]:
     problem = InputError(f"{unit!r} is not a unit that converts to {target}.")
     if _GAUGE.fullmatch(unit.replace(" ", "").lower()):
         raise InputError(f"{unit!r} is a gauge pressure. Add the barometer's reading to it.")
+    if (power := re.fullmatch(r"10\^(-?\d)[ ·*]*(\D.*)", unit)) and target != "K":
+        return 10.0 ** int(power[1]) * scale_and_offset(power[2], target)[0], 0.0
     given, wanted = _usual(unit), _usual(target)
     if given and wanted:
         if given[0] != wanted[0]:

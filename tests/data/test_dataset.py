@@ -9,7 +9,8 @@ import tieline as tl
 
 NAMES = ["methanol", "water"]
 # At 50 °C, water boils at 12.35 kPa and methanol at 55.6 kPa.
-TABLE = "T [C],P [kPa],x1,y1\n50,12.35,0,0\n50,20.4,0.1,0.45\n50,31.3,0.3,0.71\n50,38.9,0.5,0.82\n50,45.7,0.7,0.90\n50,52.3,0.9,0.97\n50,55.6,1,1\n"
+TABLE = "T [C],P [kPa],x1,y1\n50,12.35,0,0\n50,20.4,0.1,0.45\n50,31.3,0.3,0.71\n"
+TABLE += "50,38.9,0.5,0.82\n50,45.7,0.7,0.90\n50,52.3,0.9,0.97\n50,55.6,1,1\n"
 
 
 def test_arrays_are_completed_copied_and_frozen():
@@ -75,6 +76,11 @@ def test_a_pure_end_that_is_off_brings_a_warning_and_can_be_adopted(read):
     assert own == pytest.approx([55600, 13000], rel=1e-9)
     with pytest.raises(tl.InputError, match="no pure ends"):
         data.select(slice(1, -1)).with_own_vapor_pressures()
+
+
+def test_celsius_headed_as_kelvin_brings_a_warning(read):
+    read("x1,y1,T [K]\n0.1,0.42,88\n0.5,0.78,73\n", components=NAMES, P="1 atm")
+    assert "°C, not K" in read.warnings
 
 
 def test_a_wrong_unit_brings_a_warning_without_pure_ends(read):

@@ -37,7 +37,7 @@ def assert_same(datasets):
         "°C,kPa,liquid,vapor",
         "온도(℃),압력(kPa),액상 몰분율,기상 몰분율",
         "Temperatur [°C],Druck [kPa],x 1,y 1",
-        "T [C],Vapor pressure [kN/m²],Mole fraction of ethanol in liquid,Mole fraction of ethanol in vapor",
+        "T [C],Vapor pressure [kN/m²],Mole fraction of ethanol in liquid,y",
         "T,P,x1,y1\n°C,kPa,-,-",
         "T,P,x1,y1\n[°C],[kPa],[mol/mol],[1]",
         "Temperature,Pressure,Liquid,Vapour\n(°C),(kPa),mole fraction,mole fraction",
@@ -46,6 +46,7 @@ def assert_same(datasets):
         "# T [C],P [kPa],x1,y1",
         "sep=,\nRun 7, 12 March 2024\n\nT [C],P [kPa],x1,y1\n,,,",
         "$T$ / °C,$p$ / kPa,$x_{1}$,$y_{1}$",
+        "T [C],p/10³ Pa,x1,y1\n°C,,,",
         "TempC,PressureKPa,x1,y1",
     ],
 )
@@ -174,6 +175,12 @@ def test_options_fill_what_the_file_leaves_out(read):
         ("T [C],x1\n80,0.5\n82,0.3\n", "no pressure.*--pressure"),
         (ROWS, "no header row.*--columns"),
         (HEAD, "no rows of numbers"),
+        (HEAD + ROWS.replace("25.75,", ""), "row 3: the values do not line up"),
+        (HEAD + ",gauge\n" + ROWS, "gauge"),
+        (",,water,water\nT [C],P [kPa],x,y\n" + ROWS, "of water"),
+        ("T [C],P [kPa],x1,y1,basis\n" + ROWS.replace("\n", ",mass\n"), "by mole or by mass"),
+        ("T = 50 C\n" + NO_T + "# 60 degrees\n34,0.1,0.44", "row 6.*another series"),
+        (HEAD + ROWS + "methanol + water\n" + ROWS, "row 5.*another series"),
         ("# components: water; ethanol\n" + HEAD + ROWS, "water; ethanol, but --components"),
     ],
 )
@@ -197,7 +204,8 @@ def test_what_is_not_used_is_listed(read):
 
 
 def test_a_gap_in_aligned_text_is_placed_by_position(read):
-    text = "T/C   P/kPa   x1     y1\n50    20.5    0.10   0.45\n50            0.25   0.58\n50    28.5    n.d.   0.67"
+    text = "T/C   P/kPa   x1     y1\n50    20.5    0.10   0.45\n"
+    text += "50            0.25   0.58\n50    28.5    n.d.   0.67"
     (data,) = read(text, components=NAMES)
     np.testing.assert_array_equal(
         [data.P, data.x[:, 0]], [[20500, np.nan, 28500], [0.1, 0.25, np.nan]]

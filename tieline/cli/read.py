@@ -34,8 +34,8 @@ def run(arguments: argparse.Namespace) -> output.Answer:
     datasets = measurements.datasets_of(arguments)
     if arguments.save and len(datasets) > 1:
         raise InputError(
-            f"--save writes one data set, and these are {len(datasets)}. Pick one with --components "
-            "or --sheet, or save each from Python with data.save(path)."
+            f"--save writes one data set, and these are {len(datasets)}. Pick one with "
+            "--components or --sheet, or save each from Python with data.save(path)."
         )
     if arguments.save:
         measurements.save(datasets[0], arguments)

@@ -215,7 +215,7 @@ class _Assembly:
         if len(self.members) == 1:
             self._drop_measuring_pressure()
             names = ("P", "density", "heat_of_vaporization")
-            return [(np.any([has(name) for name in names], axis=0), ("T", *names))]
+            return [(has("P") | has("density") | has("heat_of_vaporization"), ("T", *names))]
         heat, dilute = has("excess_enthalpy") & has("x"), has("gamma_infinity")
         others = [
             (heat, ("T", "P", "x", "excess_enthalpy")),
@@ -223,8 +223,7 @@ class _Assembly:
         ]
         if "x2" in self.values:
             return [(has("x") | has("x2"), ("T", "P", "x", "x2", "y")), *others]
-        count = sum(has(name).astype(int) for name in "TPxy")
-        boiling = count > 0 if "x" in self.values or "y" in self.values else count < 0
+        boiling = has("x") | has("y")
         if heat.any() or dilute.any():
             # A calorimeter's pressure is not a bubble pressure.
             varies = "P" in self.values and not _constant(self.values["P"][heat | ~has("y")])

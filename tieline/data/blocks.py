@@ -85,9 +85,7 @@ def block_of(
     phases = [one.text or "" for one in element.findall("PhaseID/ePhase")]
     block = Block(members, sum(phase.startswith("Liquid") for phase in phases))
     rows = element.findall("NumValues")
-    for tag, word, short in (
-        ("Property", "Property", "Prop"), ("Variable", "Variable", "Var"), ("Constraint", "", "Constraint"),
-    ):  # fmt: skip
+    for tag, short in {"Property": "Prop", "Variable": "Var", "Constraint": "Constraint"}.items():
         for one in element.findall(tag):
             name = one.findtext(".//ePropName") or one.findtext(f"{tag}ID/{tag}Type/*") or "?"
             meaning = _meaning(name, one, f"{short}PhaseID/e{short}Phase", members, places)
@@ -96,12 +94,7 @@ def block_of(
                 continue
             if meaning is None:
                 raise Skipped(f"it depends on {name}")
-            number = one.findtext(f"n{short}Number")
-            find = lambda row: next(
-                (v for v in row.findall(f"{word}Value") if v.findtext(f"n{short}Number") == number),
-                None,
-            )
-            cells = [find(row) if word else one for row in rows]
+            cells = [one if tag == "Constraint" else _cell(row, one, short) for row in rows]
             key, scale = meaning
             block.values[key] = [scale * _number(cell, f"n{short}Value") for cell in cells]
             block.spread[key] = [scale * _uncertainty(cell) for cell in cells]
@@ -114,6 +107,12 @@ def block_of(
     _to_mole_fractions(block)
     _check_kind(block, phases)
     return block
+
+
+def _cell(row: Element, column: Element, short: str) -> Element | None:
+    """A row's value of a property or a variable."""
+    number, cells = f"n{short}Number", row.findall(f"{column.tag}Value")
+    return next((one for one in cells if one.findtext(number) == column.findtext(number)), None)
 
 
 def _meaning(
@@ -160,7 +159,7 @@ def _to_mole_fractions(block: Block) -> None:
         if len(keys) < count - 1:
             continue
         whole = np.full((count, len(block)), np.nan)
-        whole[[key[1] for key in keys]] = [block.values[key] for key in keys]
+        whole[[key[1] or 0 for key in keys]] = [block.values[key] for key in keys]
         rest = 1 - np.sum([block.values[key] for key in keys], axis=0)
         whole[[at for at in range(count) if (phase, at) not in keys]] = rest
         slope = np.ones_like(whole)

@@ -57,7 +57,8 @@ def columns_of(
     found = [column for column in found if not column.heading.doubt]
     spreads = {_role(one): at for at, one in headings.items() if one.spread}
     for place, column in enumerate(found):
-        if (at := spreads.get(_role(column.heading))) is not None and not lacks_unit(column):
+        if _role(column.heading) in spreads and not lacks_unit(column):
+            at = spreads[_role(column.heading)]
             found[place] = column._replace(spread=reader.spread(at, headings[at], column))
     return found
 

@@ -71,6 +71,7 @@ def gathered(
         name = "x2" if one.quantity == "x" and one.phase == second else one.quantity
         families.setdefault(name, []).append(column)
     _check_bases(columns, table)
+    _check_titles(columns, members, table)
     values, spread = {}, {}
     for name, family in families.items():
         if family[0].heading.index is None:
@@ -105,6 +106,13 @@ def _check_bases(columns: Sequence[Column], table: Table) -> None:
         if column.heading.basis == "mass"
         and _OTHER_BASIS.search(title := table.layout.titles[column.at])
     ]
+    hints += [
+        cell
+        for at, title in enumerate(table.layout.titles)
+        if re.search("(?i)basis|type|unit", title)
+        for cell in set(table.column(at))
+        if re.match("(?i)mass|weight|wt", cell)
+    ]
     if hints:
         symbol = f"{bare[0].heading.quantity}{(bare[0].heading.index or 0) + 1}"
         raise InputError(
@@ -112,6 +120,21 @@ def _check_bases(columns: Sequence[Column], table: Table) -> None:
             f'{hints[0][:60]!r}. Write "{symbol} [mol/mol]" or "{symbol} [kg/kg]" as the heading, '
             "or in --columns."
         )
+
+
+def _check_titles(columns: Sequence[Column], members: Sequence[Component], table: Table) -> None:
+    """A bare x or y is the first component's, unless a row above gives it to another."""
+    for column in columns:
+        written, title = table.layout.headings[column.at], table.layout.titles[column.at]
+        bare = written.quantity in FRACTIONS and written.index is None and not written.compound
+        for one in members[1:] if bare and title in table.layout.own else ():
+            name = re.escape(one.name)
+            pattern = rf"(?i)^({name}\W*)+$|(fractions?|%) (of )?{name}|{name} (mol\w* |mass )?frac"
+            if any(re.search(pattern, line) for line in table.said.titles):
+                raise InputError(
+                    f"{table.where}, {table.label(column.at)}: a row above suggests that it is "
+                    f"of {one}. Name the columns with --columns, as x1 or x2."
+                )
 
 
 def _side_by_side(

@@ -164,7 +164,7 @@ class Dataset:
         >>> tl.Dataset(["ethanol", "water"], T=323.15, x=0.25, y=0.5).to_dict()["x"]
         [[0.25, 0.75]]
         """
-        listed = lambda a: None if a is None else np.where(np.isnan(a), None, a).tolist()
+        listed = lambda a: None if a is None else np.where(np.isnan(a), np.array(None), a).tolist()
         always = dict.fromkeys(["T", "P", "x", "y"])
         return {
             "kind": self.kind,

@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass, replace
 
 from tieline import units
-from tieline.data.cells import plain
+from tieline.data.cells import is_gap, plain
 
 
 @dataclass(frozen=True)
@@ -97,7 +97,7 @@ _LIQUIDS = {
     ),
 }
 _TIME = re.compile(r"s|sec|min|h|hr|d|days?", re.IGNORECASE)
-_INDEX = re.compile(r"(?<![\w,^/.-])[\[(]?(\d{1,2})[\])]?(?![\w-]|,\d)")
+_INDEX = re.compile(r"(?<![\w,^/.-])[\[(]?(\d{1,2})[\])]?(?![\w^-]|,\d)")
 
 
 def _bare(text: str) -> str:
@@ -230,6 +230,15 @@ def _fraction(text: str) -> Heading:
         quantity or "x", index=index, compound=compound, phase=phase, doubt=doubt,
         basis=basis or ("mass" if own == "w" else ""), scale=scale * (0.01 if percent else 1.0),
     )  # fmt: skip
+
+
+def continued(title: str, cell: str) -> str:
+    """A title with the cell under it, unless that adds nothing."""
+    unit, own = _bare(cell), heading(title).unit
+    target = units.usual_target(own)
+    known = target is not None and target == units.usual_target(unit)
+    repeated = known and units.convert(1, own, unit) == 1
+    return title if is_gap(cell) or repeated or cell in (title, "1") else f"{title} [{unit}]"
 
 
 def is_unit(cell: str) -> bool:

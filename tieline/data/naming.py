@@ -60,7 +60,7 @@ def stated(names: Sequence[str], cas: str, remarks: Remarks) -> tuple[Component,
     if len(numbers) != len(names):
         if numbers:
             remarks.warnings.append(f"Not used: the cas line, which does not match {names}.")
-        return as_components(names)
+        return tuple(_named(name, remarks) for name in names)
     members = []
     for name, number in zip(names, numbers):
         known = re.fullmatch(r"\d+-\d\d-\d", number)
@@ -73,6 +73,15 @@ def stated(names: Sequence[str], cas: str, remarks: Remarks) -> tuple[Component,
             remarks.notes.append(f"{name} is {number}, by the cas line; the name gives {by_name}.")
         members.append(member)
     return tuple(members)
+
+
+def _named(name: str, remarks: Remarks) -> Component:
+    """Files of REFPROP's fluids call the normal alkanes C11, C12 and so on."""
+    member = Component(name)
+    if re.fullmatch(r"C\d\d?", name) and not member.cas and (cas := Component(f"n{name}").cas):
+        remarks.notes.append(f"{name} is the normal alkane, unless --components names another.")
+        return Component(name, cas=cas)
+    return member
 
 
 def with_pressures(
@@ -99,9 +108,11 @@ def reconciled(
     """The `given` components, which may spell out the file's `own` but not contradict them."""
     agree = lambda a, b: (
         same(a, b)
-        or (not any(same(a, other) for other in own)
-        and not any(same(b, other) for other in given)
-        and (not a.cas or not b.cas or bool(_ABBREVIATION.fullmatch(b.name))))
+        or (
+            not any(same(a, other) for other in own)
+            and not any(same(b, other) for other in given)
+            and (not a.cas or not b.cas or bool(_ABBREVIATION.fullmatch(b.name)))
+        )
     )
     if own and (len(own) != len(given) or not all(map(agree, given, own))):
         raise InputError(

@@ -36,6 +36,10 @@ def doubts(data: Dataset, *, own_ends: bool = False) -> list[str]:
                 "Check the row, the units and the compound. To use the data's own pure ends, give "
                 "--own-vapor-pressures (own_vapor_pressures=True)."
             )
+    if data.T is not None and np.isnan(activity.vapor_pressures(data.components, data.T)).all():
+        warmer = activity.vapor_pressures(data.components, data.T + 273.15)
+        if np.isfinite(warmer).all():
+            found.append("No component is liquid at these temperatures. Are they in °C, not K?")
     if not found and data.T is not None and data.P is not None:
         ratio = _over_raoult(data.components, data.T, data.P, data.x)
         if ratio is not None and not 1 / 8 < ratio[0] < 3 * ratio[1]:
@@ -72,7 +76,8 @@ def likely_units(
     """For the T and P that are `lacking` a unit, the one that suits the vapour pressures best."""
     if "T" not in values:
         return {}
-    T, P, x = (values[name][:_ROWS] if name in values else None for name in "TPx")
+    T = values["T"][:_ROWS]
+    P, x = (values[name][:_ROWS] if name in values else None for name in "Px")
     if x is not None and len(members) == 2:
         x = np.where(np.isnan(x), 1 - x[:, ::-1], x)
     elif x is not None and np.isnan(x).all(axis=0).any():

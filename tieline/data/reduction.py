@@ -38,7 +38,7 @@ def reduced(charged: np.ndarray, areas: np.ndarray, capacity: np.ndarray) -> Red
     """`charged` [mol] into each vial; `capacity` [mol] is what its head space holds of each
     pure component's saturated vapour. A vial of one component stays out of the spline.
     """
-    mixed = (charged > 0).all(axis=1)
+    mixed = charged.min(axis=1) > 0
     averaging = _averaging(np.log(charged[mixed, 0] / charged[mixed, 1]))
     ratio = np.log(areas[mixed, 0]) - np.log(areas[mixed, 1])
     if (averaging[-1] - averaging[0]) @ ratio < 0:

@@ -37,6 +37,7 @@ class Source:
     ) -> tuple[dict[str, Iterable[Row]], list[str]]:
         """The rows of each sheet that has any, and notes on how they were read."""
         sheets: dict[str, Iterable[Row]]
+        notes: list[str]
         if self.frame is not None:
             sheets, notes = {"": _rows_of_frame(self.frame)}, []
         elif self.raw.startswith(b"PK\x03\x04"):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import itertools
 import re
 from collections.abc import Collection, Iterable, Sequence
@@ -10,12 +11,13 @@ from dataclasses import dataclass, field
 from tieline.data.cells import Row, is_gap, is_number
 from tieline.data.decoding import HEAD_ROWS, MAX_COLUMNS, MAX_ROWS, too_many_rows
 from tieline.data.delimited import is_comment
-from tieline.data.headings import heading, is_unit
+from tieline.data.headings import continued, heading, is_unit
 from tieline.data.layout import Layout, laid_out
 from tieline.data.statements import Statements
 from tieline.errors import InputError
 
 _PLAIN_VALUES = re.compile(r"[-+.,]*\d[-+.,\deE]*")
+_CONDITION = re.compile(r"(?i)(\b[tp]|temp\w*|press\w*|\bat)\W*\d|\d ?(deg|°|도)")
 _SUMMARY = re.compile(
     r"(?i)(?:(?:grand |sub)?totals?|summe?|mean|average|avg|median|std(?:[ .]*dev)?|sd|"
     r"min(?:imum)?|max(?:imum)?|count|aad|rmsd?|mittelwert|합계|평균)[.:]?"
@@ -179,11 +181,12 @@ class _Finder:
         if not self.layout or is_comment(text) or not (filled := self._within(cells)):
             return False
         of_units = all(is_unit(cells[at]) for at in filled)
-        if not of_units and (not self.fresh or len(filled) < 2 or Statements().hear(text)):
+        label = filled == self.used[:1]
+        if not of_units and (not self.fresh or label or Statements().hear(text)):
             return False
         own = self.layout.own if self.fresh else self.layout.first_line
         titles = [
-            title if is_gap(cell) or cell in (title, "1") else f"{title} [{cell.strip('[]()')}]"
+            continued(title, cell)
             for title, cell in itertools.zip_longest(own, cells, fillvalue="")
         ]
         for at in filled if self.columns is None else ():
@@ -238,10 +241,10 @@ class _Finder:
                 "columns. Otherwise name every column with --columns, with - for one to skip."
             )
         if len(cells) <= self.used[-1]:
-            if any(map(is_number, unnamed)):
+            if any(map(is_number, unnamed)) or self._unlike_row_above(cells):
                 raise InputError(
                     f"{self.where}, row {number}: the values do not line up with the headings. "
-                    "Put one separator between columns."
+                    "Put one separator between columns, also around an empty cell."
                 )
             self.short.append(number)
         elif (
@@ -251,10 +254,26 @@ class _Finder:
         ):
             self.remarks.notes.append(note)
 
+    def _unlike_row_above(self, cells: Sequence[str]) -> bool:
+        """Whether a T or P is of quite another size, as when a cell before it was left out."""
+        assert self.layout is not None
+        above = self.tables[-1].cells[-self.width :] if self.open else []
+        for one, *pair in zip(self.layout.headings, cells, above):
+            with contextlib.suppress(ValueError, ZeroDivisionError):
+                here, there = (float(cell.replace(",", ".")) for cell in pair)
+                if one.quantity in ("T", "P") and not 0.05 < abs(here / there) < 20:
+                    return True
+        return False
+
     def _close_passage(self, *, changes: bool, values_follow: bool = False) -> None:
         """Account for the rows of text that stated nothing."""
         for number, cells, text in self.text:
             numeric = sum(map(is_number, cells[:50])) > 1
+            if values_follow and not changes and not numeric and self._may_divide(text):
+                raise InputError(
+                    f"{self.where}, row {number} ({text[:40]!r}) may start another series. Write "
+                    'it as "T = 60 C" or "components: methanol; water", or remove it.'
+                )
             if is_comment(text):
                 self.unused += [number] * numeric
                 continue
@@ -268,6 +287,12 @@ class _Finder:
             if filled or (numeric and all(is_number(c) or is_gap(c) for c in cells)):
                 self.remarks.warnings.append(f"Not used: row {number} ({text[:40]!r}).")
         self.text, self.passage = [], Statements()
+
+    def _may_divide(self, text: str) -> bool:
+        """Whether text between rows of values looks like a system, or like a new T or P."""
+        said = self.tables[-1].said
+        stated = said.conditions or said.mentions
+        return bool(re.search(r"[a-z] \+ \w", text) or (stated and _CONDITION.search(text)))
 
     def finished(self) -> list[Table]:
         if not self.tables:

@@ -27,10 +27,10 @@ def datasets_of(
     blocks: list[Block] = []
     skipped: Counter[str] = Counter()
     for element in root.findall("PureOrMixtureData"):
-        members = [compounds.get(key_of(one)) for one in element.findall("Component")]
-        if not members or None in members:
+        keys = [key_of(one) for one in element.findall("Component")]
+        if not keys or not compounds.keys() >= set(keys):
             raise InputError(f"{name} is damaged: a block refers to a compound that is not listed.")
-        members = [one for one in members if one]
+        members = [compounds[key] for key in keys]
         label = " + ".join(map(str, members))
         order = given or next(
             (b.members for b in blocks if naming.same_set(b.members, members)), members

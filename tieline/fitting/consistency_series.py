@@ -50,7 +50,7 @@ class Series:
             raise NotApplicable("it is for the vapour-liquid equilibrium of two components")
         if data.method == HEAD_SPACE:
             raise NotApplicable(
-                "it holds by construction, since head-space reduction imposes the Gibbs-Duhem equation"
+                "it holds by construction, as head-space reduction imposes Gibbs-Duhem"
             )
         if missing := [name for name in needs if getattr(data, name) is None]:
             raise NotApplicable(f"it needs {' and '.join(missing)}, which the data lack")
@@ -99,9 +99,8 @@ def _real_vapor(data: Dataset, P: np.ndarray, pure: np.ndarray) -> np.ndarray:
         volume = correlation(one, "liquid_volume")
         if volume is None or not all(found):
             raise NotApplicable(f"the vapour is not ideal, and the tables lack constants of {one}")
-        B = np.array(
-            [BVirial_Tsonopoulos(T, *(float(c.value) for c in found if c)) for T in data.T]
-        )
+        Tc, Pc, omega = (float(c.value) for c in found if c)
+        B = np.array([BVirial_Tsonopoulos(T, Tc, Pc, omega) for T in data.T])
         factors.append(np.exp((volume(data.T) - B) * (P - saturated) / (R * data.T)))
     return np.column_stack(factors)
 
