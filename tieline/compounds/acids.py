@@ -49,7 +49,7 @@ def _set(physical: list[str], component: Component) -> dict[str, Sourced]:
     if table is not None:
         found = of_compound(table, component)
         monomer = [name for name in found if name not in ("dH", "dS")]
-        return tied(found, ("dH", "dS"), monomer, physical[0], component)
+        return tied(found, ("dH", "dS"), monomer, component)
     # A virial coefficient is a small correction to the ideal mixture of monomers and dimers.
     constants = of_compound("acids_pr", component) if physical == ["virial-vapor"] else {}
     if constants:

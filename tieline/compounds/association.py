@@ -56,7 +56,7 @@ def cpa(component: Component, _: Collection[str]) -> dict[str, Sourced]:
 
 def _published(part: str, component: Component) -> dict[str, Sourced]:
     table, bonding, physical = PARTS[part]
-    return tied(of_compound(table, component), bonding, physical, part, component)
+    return tied(of_compound(table, component), bonding, physical, component)
 
 
 def site_arrays(part: str, components: Sequence[Component]) -> dict[str, Sourced]:

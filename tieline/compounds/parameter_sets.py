@@ -36,11 +36,9 @@ def tied(
     found: dict[str, Sourced],
     names: Iterable[str],
     fitted_with: Iterable[str],
-    part: str,
     component: Component,
 ) -> dict[str, Sourced]:
-    """`found`, with `names` marked as fitted with those of `part`'s that `component` overrides."""
-    own = [name for name in fitted_with if name in component.values]
-    tied_to = (*own, *(f"{part}.{name}" for name in own))
+    """`found`, with `names` marked as fitted with those that `component` overrides."""
+    tied_to = tuple(name for name in fitted_with if name in component.values)
     marked = [name for name in names if name in found and found[name].value]
     return found | {name: found[name]._replace(tied_to=tied_to) for name in marked}

@@ -47,9 +47,10 @@ def read_feos(files: File | Sequence[File], components: Sequence[str]) -> Mixtur
     pure = [record for record in records if len(record.identifiers) == 1]
     chosen = [_find(pure, component) for component in as_components(components)]
     members = [_component(record, str(name)) for record, name in zip(chosen, components)]
+    known = {key: {_spelled(one.identifiers[0], key) for one in pure} for key in _NAMES}
     binaries: dict[str, dict[tuple[int, int], float]] = {}
     for record in records[::-1]:
-        if len(record.identifiers) == 2 and (pair := _pair(record, chosen)):
+        if len(record.identifiers) == 2 and (pair := _pair(record, known, chosen)):
             values = _numbers(record)
             if any(values.get(name) == 0 for name in _BONDING):
                 raise InputError(
@@ -113,14 +114,20 @@ def _find(records: Sequence[_Record], wanted: Component) -> _Record:
     )
 
 
-def _pair(record: _Record, chosen: Sequence[_Record]) -> tuple[int, int] | None:
-    """The places of a binary record's compounds, if the mixture has both."""
+def _pair(
+    record: _Record, known: dict[str, set[str]], chosen: Sequence[_Record]
+) -> tuple[int, int] | None:
+    """The places of a binary record's compounds, if the mixture has both.
+
+    A name that is `known` decides, so that one set of a compound never takes another's binary.
+    """
 
     def place(identifier: dict[str, Any]) -> int | None:
         for key in _NAMES:
-            spellings = [_spelled(one.identifiers[0], key) for one in chosen]
-            if (text := _spelled(identifier, key)) and text in spellings:
-                return spellings.index(text)
+            text = _spelled(identifier, key)
+            if text and text in known[key]:
+                spellings = [_spelled(one.identifiers[0], key) for one in chosen]
+                return spellings.index(text) if text in spellings else None
         return None
 
     first, second = map(place, record.identifiers)
