@@ -50,14 +50,11 @@ def against_scipy(repeats):
         lambda: column.run(charge, 15 / HOUR, 2.5 / HOUR, run.time, TOLERANCE), repeats
     )
     exact = distil(mix, charge, 7, 1e-9).liquid
+    error = lambda x: f"mole fractions within {abs(x - exact).max():.0e}"
     print(f"Anthracene oil, 7 stages and 7 components, with its start-up; tolerance {TOLERANCE:g}")
     print(f"  tieline, first call  {first:7.2f} s")
-    print(
-        f"  tieline              {ours:7.2f} s, mole fractions within {abs(run.liquid - exact).max():.0e}"
-    )
-    print(
-        f"  NumPy and SciPy BDF  {theirs:7.2f} s, mole fractions within {abs(x - exact).max():.0e}"
-    )
+    print(f"  tieline              {ours:7.2f} s, {error(run.liquid)}")
+    print(f"  NumPy and SciPy BDF  {theirs:7.2f} s, {error(x)}")
     print(f"  ratio                {theirs / ours:7.1f}")
 
 

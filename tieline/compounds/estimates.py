@@ -34,9 +34,8 @@ def spelled(name: Any, choices: Mapping[str, Method], what: str) -> str:
     """A method's name as `choices` has it."""
     key = str(name).strip().lower().translate(str.maketrans("_ –", "---"))
     if key not in choices:
-        raise InputError(
-            f"Unknown {what} {name!r}.{did_you_mean(key, choices)} Choose from {', '.join(choices)}."
-        )
+        hint = did_you_mean(key, choices)
+        raise InputError(f"Unknown {what} {name!r}.{hint} Choose from {', '.join(choices)}.")
     return key
 
 

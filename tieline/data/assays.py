@@ -217,9 +217,7 @@ class _Table:
             place = self.where(int(np.argmin(values >= 0)), "share")
             raise InputError(f"{place}: every row needs a share, of zero or more.")
         if not self.basis:
-            warn(
-                f'{self.name}: "{column.title}" is taken to be by mass. Say "mass" or "volume" in it.'
-            )
+            warn(f'{self.name}: "{column.title}" does not say its basis, so is read as mass.')
         percent = "%" in suffixes or "%" in column.unit or _has("percent|pct", column.unit)
         if percent or (self.cumulative and values.max() > 1):
             return values, 100.0

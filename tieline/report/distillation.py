@@ -20,7 +20,7 @@ _DASHES = ("-", "--", ":", "-.")
 def batch_compositions(run: BatchRun, *, of: str = "distillate", ax: Axes | None = None) -> Axes:
     """The mole fractions of the "distillate" or the "still" against time, with the cuts marked.
 
-    >>> mix = tl.mixture("PR", ["benzene", "toluene"])
+    >>> mix = tl.mixture("NRTL", ["methanol", "water"], b=[[0, -127], [425, 0]])
     >>> step = {"reflux_ratio": 4, "boilup": 0.01, "until": {"collected": 6.0}}
     >>> run = tl.batch_distillation(mix, charge=[5.0, 5.0], P=101325.0, stages=8, steps=[step])
     >>> tl.plot.batch_compositions(run, of="still").get_ylabel()
@@ -40,7 +40,7 @@ def batch_compositions(run: BatchRun, *, of: str = "distillate", ax: Axes | None
 def batch_temperatures(run: BatchRun, *, ax: Axes | None = None) -> Axes:
     """Each stage's temperature [K] against time, with the cuts marked.
 
-    >>> mix = tl.mixture("PR", ["benzene", "toluene"])
+    >>> mix = tl.mixture("NRTL", ["methanol", "water"], b=[[0, -127], [425, 0]])
     >>> step = {"reflux_ratio": 4, "boilup": 0.01, "until": {"collected": 6.0}}
     >>> run = tl.batch_distillation(mix, charge=[5.0, 5.0], P=101325.0, stages=8, steps=[step])
     >>> tl.plot.batch_temperatures(run).get_xlabel()

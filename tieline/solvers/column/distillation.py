@@ -49,11 +49,11 @@ def batch_distillation(
     number given. `tolerance` bounds one integration step's error in a mole fraction, and
     `progress` is called with (steps done, steps in all, name).
 
-    >>> mix = tl.mixture("PR", ["benzene", "toluene"])
+    >>> mix = tl.mixture("NRTL", ["methanol", "water"], b=[[0, -127], [425, 0]])
     >>> step = {"reflux_ratio": 4, "boilup": 0.01, "until": {"collected": 4.0}}
     >>> run = tl.batch_distillation(mix, charge=[5.0, 5.0], P=101325.0, stages=8, steps=[step])
     >>> run.cuts[0].component, round(float(run.time[-1]))
-    ('benzene', 2000)
+    ('methanol', 2000)
     """
     count = Request(mixture).count
     if not isinstance(tolerance, float) or not 1e-10 <= tolerance <= 1e-3:

@@ -66,9 +66,8 @@ class Finder:
         overrun = {watch.name: watch.overrun(setting, 0.0, start) for watch in watches}
         # A purity that is to fall through a limit must first be above it.
         falling = [one for one in watches if one.sign < 0 and one.gauge != REMAINING]
-        waiting = {
-            one.name for one in falling if overrun[one.name] > -_MARGIN * (one.name != UNREACHABLE)
-        }
+        margin = lambda watch: 0.0 if watch.name == UNREACHABLE else _MARGIN
+        waiting = {one.name for one in falling if overrun[one.name] > -margin(one)}
         for watch in watches:
             if watch not in falling and overrun[watch.name] >= -1e-12 * watch.limit:
                 return idle(start, watch.name)
@@ -95,10 +94,8 @@ class Finder:
             events[first.name] = events[first.name]._replace(armed=float(found.vapor))
         if UNREACHABLE in waiting and (found.event or _whole(found)):
             return idle(start, UNREACHABLE)
-        leg = self._sound(
-            setting, start, spread, length, end, None if found.event else found, events.get(end)
-        )
-        return leg
+        done = None if found.event else found
+        return self._sound(setting, start, spread, length, end, done, events.get(end))
 
     def _sound(
         self,
@@ -112,20 +109,22 @@ class Finder:
     ) -> Leg:
         """The leg to `length`, or as far as the integrator gets and every stage is one liquid."""
         stage = 0
-        for _ in range(6):
+        for _ in range(10):
             if not length:
                 break
             found = found or self._integrator.values(self._p, setting, start, spread(length))
             if not _whole(found):
                 length, end = 0.99 * float(found.vapor), end if end == SPLIT else LOST
             elif flaw := self._liquids.flaw(found.states):
-                length = spread(length)[flaw.mark - 1] if flaw.mark else 0.0
+                # Stop just before the flaw; but if it comes early, first look closer.
+                last = flaw.mark if flaw.mark < MARKS // 2 else flaw.mark - 1
+                length = spread(length)[last] if last else 0.0
                 end, stage = SPLIT if flaw.splits else LOST, flaw.stage
             else:
                 leg = Leg(start, spread(length), found.states, end, stage)
-                return (
-                    _landed(leg, setting, event, found.rates) if event and not leg.failed else leg
-                )
+                if event and not leg.failed:
+                    return _landed(leg, setting, event, found.rates)
+                return leg
             found = None
         return idle(start, end)._replace(stage=stage)
 

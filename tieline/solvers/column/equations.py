@@ -129,8 +129,8 @@ def _link(setting: Setting, place: Any, rows: Any, found: Any) -> tuple[Any, Any
     return jnp.where(inside, falling * liquid - rising * vapor, 0.0), rising
 
 
-def balances(setting: Setting, place: Any, rows: Any, found: Any) -> Any:
-    """The rates and residuals of row `place`.
+def balances(setting: Setting, step: Any, place: Any, rows: Any, found: Any) -> Any:
+    """The rates and residuals of row `place`, within an integration `step`.
 
     `rows` are the one above, itself and the one below, and `found` is `equilibrium` of each.
     """
@@ -142,7 +142,7 @@ def balances(setting: Setting, place: Any, rows: Any, found: Any) -> Any:
     # The terms in a hold-up are zero. They keep rounding errors from piling up in it.
     overflow = rows[0, FALLING] + entering_vapor - leaving_vapor + held / setting.tray_holdup - 1
     distillate = 1 - rows[2, FALLING] + jnp.sum(rows[2, :count]) / setting.condenser_holdup - 1
-    reflux = 1 - _draw(setting, 1 - own[FALLING], _vapor(jnp, rows[2], count))
+    reflux = 1 - _draw(setting, 1 - own[FALLING], rows[2], step)
     falling = jnp.where(place == 0, -distillate, jnp.where(place == 1, reflux, overflow))
     falling = jnp.where(place < setting.stages, setting.boiling * falling, 0.0)
     boiling_point = jnp.where(place == 0, own[count:ENERGY], found[1, :-2])
@@ -156,22 +156,18 @@ def band(purity: Any) -> Any:
     return _BAND * purity * (1 - purity)
 
 
-def _draw(setting: Setting, draw: Any, y: Any) -> Any:
+def _draw(setting: Setting, draw: Any, top: Any, step: Any) -> Any:
     """The D/V that is called for. At constant purity it is that of a very tight controller.
 
-    The controller is D/V = (y − purity)/band, within its limits. It is stated as a fixed point,
-    which Newton's method finds from far outside the band.
+    The controller is D/V = (y − purity)/band, within its limits, where y rises from the row `top`.
+    It is stated as a fixed point, damped by as much as y can answer within one integration `step`.
+    That leaves the solution as it is, but lets Newton's method pass the corners at the limits.
     """
-    purity = jnp.where(setting.purity > 0, setting.purity, 0.5)
-    surplus = (jnp.sum(setting.key * y) - purity) / band(purity)
-    controlled = jnp.clip(draw + _BAND * (surplus - draw), LEAST_DRAW, 1.0)
+    count, purity = len(setting.key), jnp.where(setting.purity > 0, setting.purity, 0.5)
+    surplus = (jnp.sum(setting.key * _vapor(jnp, top, count)) - purity) / band(purity)
+    damping = 1 + step / (step + jnp.sum(top[:count])) / _BAND
+    controlled = jnp.clip(draw + (surplus - draw) / damping, LEAST_DRAW, 1.0)
     return jnp.where(setting.purity > 0, controlled, setting.draw)
-
-
-def first_draw(setting: Setting, state: np.ndarray) -> float:
-    """The controller's D/V in this state, from which a step at constant purity starts."""
-    surplus = (gauges(np, setting, 0.0, state)[TOP_VAPOR] - setting.purity) / band(setting.purity)
-    return np.clip(surplus.real, LEAST_DRAW, 1.0)
 
 
 def gauges(xp: Any, setting: Setting, vapor: Any, state: Any) -> Any:

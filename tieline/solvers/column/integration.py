@@ -105,6 +105,7 @@ class _Banded(diffrax.AbstractAdaptiveSolver):
             system.solve,
         )
         method = _METHOD(root_finder=chord, root_find_max_steps=_MOST_ITERATIONS, scan_kind="lax")
+        args = (*args[:2], step)
         *found, (_, rates), result = method.step(terms, t0, t1, y0, args, (False, rates), jump)
         return *found, rates, result
 
@@ -115,8 +116,8 @@ def integrate(system: System, inputs: Inputs, start: Any, plan: Plan) -> Outcome
     mass = np.where(equations.differential(count), 1.0, _NO_MASS)[None, None]
 
     def field(vapor: Any, state: Any, args: Any) -> Any:
-        (tables, moving), stretch = args
-        rates = system.rates(tables, moving, state)
+        (tables, moving), stretch, step = args
+        rates = system.rates(tables, moving, state, step)
         return jnp.concatenate([rates[:1], rates[1:] + stretch * rates[:1]]) / mass
 
     def overrun(t: Any, y: Any, *_: Any, **__: Any) -> Any:
@@ -146,7 +147,7 @@ def integrate(system: System, inputs: Inputs, start: Any, plan: Plan) -> Outcome
         t1=plan.marks[-1],
         dt0=first,
         y0=start,
-        args=(inputs, plan.stretch),
+        args=(inputs, plan.stretch, first),
         saveat=diffrax.SaveAt(subs=saved, solver_state=True),
         stepsize_controller=diffrax.PIDController(
             rtol=0.0, atol=plan.tolerance, norm=norm, dtmin=1e-3 * first, force_dtmin=False
@@ -157,5 +158,4 @@ def integrate(system: System, inputs: Inputs, start: Any, plan: Plan) -> Outcome
         throw=False,
     )
     (_, (vapor,)), (states, (end,)) = solution.ts, solution.ys
-    steps = jnp.stack([solution.stats["num_steps"], solution.stats["num_rejected_steps"]])
-    return Outcome(states, vapor, end[0], solution.solver_state[0], solution.event_mask, steps)
+    return Outcome(states, vapor, end[0], solution.solver_state[0], solution.event_mask)

@@ -80,7 +80,7 @@ class Integrator:
         plan = plan._replace(tolerance=self.tolerance)
         asks, state = Layout(plan), padded[0]
         samples = np.broadcast_to(0.0, (MARKS, *padded.shape))
-        gives = Layout(Outcome(samples, 0.0, state, state, False, np.zeros(2)))
+        gives = Layout(Outcome(samples, 0.0, state, state, False))
 
         def function(tables: Any, moving: Any, start: Any, plan: Any) -> Any:
             from tieline.solvers.column.integration import integrate  # diffrax is slow to import

@@ -26,4 +26,3 @@ class Outcome(NamedTuple):
     end: Any
     rates: Any
     event: Any
-    steps: Any

@@ -13,7 +13,7 @@ import numpy as np
 from tieline.mixtures.fluid import Fluid
 from tieline.solvers.column import ending, equations, recipe
 from tieline.solvers.column.ending import DRY, UNREACHABLE, Leg
-from tieline.solvers.column.equations import ENERGY, FALLING, FREE, HEAT, Setting
+from tieline.solvers.column.equations import ENERGY, FREE, HEAT, Setting
 from tieline.solvers.column.liquids import Liquids
 from tieline.solvers.column.passes import TINY, Integrator, Watch
 
@@ -146,6 +146,4 @@ def _next(
         return setting._replace(draw=1 / (1 + given["reflux_ratio"])), start, watches
     lost = given["purity"] - 10 * equations.band(given["purity"])
     watches.append(Watch(UNREACHABLE, equations.TOP_VAPOR, -1, lost))
-    setting = setting._replace(purity=given["purity"])
-    start[1, FALLING] = 1 - equations.first_draw(setting, start)
-    return setting, start, watches
+    return setting._replace(purity=given["purity"]), start, watches

@@ -44,7 +44,7 @@ class System:
         fluid = Fluid(p, self._tables.unpack(tables), self.form)
         return equations.equilibrium(fluid, setting.P, unknowns)
 
-    def _rates(self, tables: Any, moving: Any, state: Any) -> Any:
+    def _rates(self, tables: Any, moving: Any, state: Any, step: Any) -> Any:
         """`equations.balances` of every row."""
         stages, state = self.setting(moving[0]).stages, state.swapaxes(0, 1)
 
@@ -54,7 +54,9 @@ class System:
 
         def balances(place: Any) -> Any:
             near = [_around(each, place, stages).swapaxes(0, 1) for each in (state, found)]
-            function = lambda moving, *near: equations.balances(self.setting(moving), place, *near)
+            function = lambda moving, *near: equations.balances(
+                self.setting(moving), step, place, *near
+            )
             return _with_slope(function, moving, *near)
 
         found = _filled(equilibrium, 1, stages, (*state.shape[:2], self.form.count + 5))
@@ -77,7 +79,7 @@ class System:
 
         def eliminate(place: Any, factors: Any) -> Any:
             rows, near = _around(state, place, stages), _around(found, place, stages)
-            function = lambda rows, found: equations.balances(setting, place, rows, found)
+            function = lambda rows, found: equations.balances(setting, step, place, rows, found)
 
             def along(k: Any) -> Any:
                 side, entry = unit(3, lax.div(k, size))[:, None], lax.rem(k, size)
