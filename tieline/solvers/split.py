@@ -104,8 +104,10 @@ def equilibrium(
             testing, unsettled = testing & ~hopeful, unsettled | hopeful
 
         def test() -> Any:
-            trial = _least_stable(at, P, best, thorough=tested)
-            ln_phi = jnp.where((places == best.count)[:, None], trial.ln_phi[None], best.ln_phi)
+            trial, d = _least_stable(at, P, best, thorough=tested)
+            # A small enough amount of the trial phase must lower the energy, so each try has less.
+            entering = d - trial.ln_w + trial.distance * (0.4**state.rounds if careful else 1.0)
+            ln_phi = jnp.where((places == best.count)[:, None], entering[None], best.ln_phi)
             grown = best._replace(ln_phi=ln_phi, count=best.count + 1)
             return like((guess, False), (grown, trial.distance < stability.UNSTABLE_BELOW))
 
@@ -133,12 +135,12 @@ def _by_raoult(at: Isotherm, P: Any, z: Any, feed: Split, wanted: Any) -> tuple[
     return feed._replace(beta=0.5 * (places < 2), ln_phi=ln_phi, count=2), between
 
 
-def _least_stable(at: Isotherm, P: Any, split: Split, thorough: bool) -> stability.Trial:
+def _least_stable(at: Isotherm, P: Any, split: Split, thorough: bool) -> tuple[stability.Trial, Any]:
     if not thorough:  # then only a single phase is ever tested
         split = Split(*jax.tree.map(lambda leaf: leaf[:1], split[:4]), 1)
     # The lowest of the phases' fugacities, so that their last digits cannot look like a split.
     d = jnp.min(stability.ln_of(split.x) + split.ln_phi, axis=0)
-    return stability.least_distance(at, P, d, split.x, split.root.V, thorough)
+    return stability.least_distance(at, P, d, split.x, split.root.V, thorough), d
 
 
 def _minimized(
