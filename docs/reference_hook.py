@@ -43,6 +43,8 @@ def _entry(name, thing):
         return "\n\n".join([*blocks, f"`{name}{_signature(thing)}`", _prose(thing)])
     if issubclass(thing, enum.Enum):
         blocks.append(", ".join(f"`{member.name}` = {member.value}" for member in thing))
+    elif f"{name}(" in thing.__doc__:  # a class that users call themselves
+        blocks.append(f"`{name}{_signature(thing)}`")
     blocks.append(_prose(thing))
     for attribute, member in vars(thing).items():
         member = getattr(member, "fget", None) or getattr(member, "func", None) or member

@@ -29,10 +29,19 @@ CALLS = {
     "bubble": "methane ethane -m PR -x 0.3 -T 250K",
     "dew": "methane ethane -m PR -y 0.3 -T 250K",
     "diagram": "methane ethane -m PR -T 250K",
-    "headspace": "",
-    "characterize": "",
-    "batch": "",
+    "headspace": "examples/vials/methanol_water_50C.csv --liquid-volume 4ml --vial-volume 24ml",
+    "characterize": "examples/data/coal-tar/boiling_curve.csv --cuts 3",
+    "batch": "case.toml",
 }
+CASE = """
+model = "NRTL"
+pressure = "1 atm"
+stages = 4
+tray_holdup = "0.02 mol"
+condenser_holdup = "0.1 mol"
+component = [{ name = "methanol", amount = "5 mol" }, { name = "water", amount = "5 mol" }]
+step = [{ reflux_ratio = 3, distillate_rate = "9 mol/h", until = { collected = "1 mol" } }]
+"""
 
 
 def signature(function):
@@ -45,8 +54,9 @@ def described(name, thing):
         yield name + signature(thing)
     elif isinstance(thing, enum.EnumType):
         yield from (f"{name}.{member.name} = {member.value}" for member in thing)
-    elif inspect.isclass(thing):
-        yield name + (signature(thing) if inspect.isfunction(thing.__init__) else "")
+    elif inspect.isclass(thing) and ".symbols." not in name:
+        made_by_users = f"tl.{thing.__name__}(" in (thing.__doc__ or "")
+        yield name + (signature(thing) if made_by_users else "")
         for attribute in {*vars(thing), *inspect.get_annotations(thing)}:
             member = vars(thing).get(attribute)
             if not attribute.startswith("_"):
@@ -77,20 +87,32 @@ def check(section, lines):
 
 
 def test_names_and_signatures():
-    from tieline.solvers.results import Result
-
-    lines = [
-        line
+    public = {
+        f"{module.__name__}.{name}": getattr(module, name)
         for module in (tl, tl.plot, tl.symbols)
         for name in module.__all__
-        for line in described(f"{module.__name__}.{name}", getattr(module, name))
-    ]
-    # What a calculation returns is public too, though its class is not.
-    for result in Result.__subclasses__():
-        if any(result is getattr(inspect.getmodule(getattr(tl, name)), result.__name__, None)
-               for name in tl.__all__):  # fmt: skip
-            lines += [f"{result.__name__}.{field}" for field in result._names]
-    check("python", lines)
+    }
+    # What a function returns is public too, though its class is not.
+    for name, function in list(public.items()):
+        if inspect.isfunction(function):
+            returned = function.__annotations__.get("return")
+            returned = function.__globals__.get(getattr(returned, "__name__", returned))
+            ours = inspect.isclass(returned) and returned.__module__.startswith("tieline")
+            if (
+                ours
+                and returned.__name__ not in tl.__all__
+                and "codegen" not in returned.__module__
+            ):
+                public[f"{name}()"] = returned
+    check("python", [line for name, thing in public.items() for line in described(name, thing)])
+
+
+@pytest.mark.filterwarnings("ignore::tieline.errors.TielineWarning")
+def test_attributes_that_only_an_instance_has(workspace):
+    table = tl.compare(["NRTL"], tl.read_data(DATA), folds=0)
+    things = [table, table.best, table.best.model, table.components[0]]
+    names = [f"{type(one).__name__}.{name}" for one in things for name in vars(one)]
+    check("attribute", [name for name in names if "._" not in name])
 
 
 def test_the_catalogues_parts_and_parameters():
@@ -107,4 +129,5 @@ def test_flags():
 
 @pytest.mark.parametrize("name", COMMANDS)
 def test_json_keys(command, name):
+    Path("case.toml").write_text(CASE)
     check(f"json {name}", key_paths(command(f"{name} {CALLS[name]} --json"), ""))

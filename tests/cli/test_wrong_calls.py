@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 import tieline as tl
+from tieline.cli import output
 from tieline.cli.main import COMMANDS, main
 
 DATA = "examples/data/methanol_water_50C.csv"
@@ -37,7 +38,7 @@ WRONG = {
     "read missing.csv": "missing.csv",
     "check missing.csv": "missing.csv",
     "models PR": "unrecognized arguments: PR",
-    "show PR+twoo": "Did you mean 'twu'?",
+    "show PR+twuu": "Did you mean 'twu'?",
     "show NRTL --latex --source": "not allowed with",
     f"flash {STATE} -z 0.5": "two conditions",
     f"bubble {STATE} -x 0.5 0.6": "sum to",
@@ -47,7 +48,7 @@ WRONG = {
     "bubble methane ethane -m PR -x 0.5 -T -300C": "absolute zero",
     "dew methane ethannol -m PR -y 0.5 -P 1bar": "ethannol",
     "diagram methane ethane -m PRR -T 250K": "Did you mean 'PR'?",
-    "headspace missing.csv": "missing.csv",
+    "headspace missing.csv --vial-volume 24ml --liquid-volume 4ml -T 50C": "missing.csv",
     "characterize missing.csv": "missing.csv",
     "batch missing.toml": "missing.toml",
 }
@@ -86,6 +87,12 @@ def test_a_terminal_without_utf8_gets_the_message(workspace, monkeypatch, name, 
     message = terminal.buffer.getvalue()
     assert message.startswith(b"tieline: error: ") and b"\x1b" not in message
     assert main([name, "--help"]) == 0
+
+
+def test_a_table_stays_aligned_where_greek_is_spelled_out(monkeypatch):
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO(), encoding="ascii"))
+    lines = output.table(["γ", "Δy"], [[1.5, 2.0]]).splitlines()
+    assert lines == ["gamma  dy", "-----  --", "  1.5   2"]
 
 
 def test_python_m_tieline_in_an_ascii_locale():

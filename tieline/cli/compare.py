@@ -37,6 +37,7 @@ def run(arguments: argparse.Namespace) -> output.Answer:
     import tieline as tl
     from tieline.fitting import defaults
     from tieline.fitting.systems import members, systems
+    from tieline.report import rankings
 
     groups = [[data[place] for place in system.data] for system in systems(data, test)]
     single = {"--save": arguments.save, "--plot": arguments.plot, "--fit": arguments.fit}
@@ -75,6 +76,9 @@ def run(arguments: argparse.Namespace) -> output.Answer:
         table.left_out = {name: why for name, why in choices[0][1].items() if name not in tried}
     regressing.note_refitted(arguments, list(table))
     regressing.write_outputs(arguments, table)
+    for system in table.systems if arguments.json else ():
+        for text in [*rankings.omissions(system), *rankings.cautions(system)]:
+            output.note(f"warning: {system.name}: {text}")
     return output.Answer(table.to_dict(), _blocks(table))
 
 

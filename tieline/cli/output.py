@@ -23,7 +23,7 @@ _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _IN_ASCII = {
     **dict(zip("−–—×·’‘“”", "---x*''''")),
     **{"±": "+/-", "°": "deg", "≤": "<=", "≥": ">=", "≈": "~", "→": "->", "∞": "inf"},
-    **{"∑": "sum", "ϵ": "epsilon", "ϕ": "phi"},
+    **{"∑": "sum", "ϵ": "epsilon", "ϕ": "phi", "Δ": "d"},
 }
 _NUMERIC = re.compile(r"[-+<>]?\s?[\d.].*|-?inf|-|")
 
@@ -88,7 +88,8 @@ def table(header: Sequence[str], rows: Iterable[Sequence[Any]], *, title: str = 
     """
     from rich.cells import cell_len
 
-    cells = [[" ".join(c.split()) if isinstance(c, str) else number(c) for c in r] for r in rows]
+    header = list(map(_as_printed, header))
+    cells = [[_as_printed(c) if isinstance(c, str) else number(c) for c in r] for r in rows]
     columns = list(zip(header, *cells, strict=True))
     widths = [max(map(cell_len, column)) for column in columns]
     right = [all(_NUMERIC.fullmatch(cell) for cell in column[1:]) for column in columns]
@@ -105,6 +106,12 @@ def table(header: Sequence[str], rows: Iterable[Sequence[Any]], *, title: str = 
         ]
         lines += ["  ".join(padded).rstrip(), *(" " * indent + line for line in more)]
     return "\n".join(lines)
+
+
+def _as_printed(cell: str) -> str:
+    """On one line, and spelled as the terminal will show it, so that its width is known."""
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    return " ".join(cell.split()).encode(encoding, "tieline").decode(encoding)
 
 
 def tabulated(content: Table) -> str:
@@ -147,7 +154,7 @@ def progress(what: str) -> Iterator[Callable[[int, int, str], None]]:
 
 def _in_ascii(character: str) -> str:
     greek = re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(character, ""))
-    if greek:
+    if greek and character not in _IN_ASCII:
         return greek[2].lower() if greek[1] == "SMALL" else greek[2].title()
     bare = unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode()
     return _IN_ASCII.get(character) or bare or character.encode("unicode_escape").decode()
@@ -157,9 +164,11 @@ def _spell_out(error: Any) -> tuple[str, int]:
     return "".join(map(_in_ascii, error.object[error.start : error.end])), error.end
 
 
+codecs.register_error("tieline", _spell_out)
+
+
 def make_streams_safe() -> None:
     """Have a terminal that lacks a character show its nearest ASCII: gamma, m3, +/-."""
-    codecs.register_error("tieline", _spell_out)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="tieline")

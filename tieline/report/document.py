@@ -67,7 +67,7 @@ def _of_system(system: Comparison) -> dict[str, list[str]]:
         for p, use in shown
     ]
     about = (
-        f"Points are measurements, and lines are models. The band is the 95 % confidence interval "
+        f"Points are measurements, open for a vapour, and lines are models. The band is the 95 % confidence interval "
         f"of {leaders[0].model.name}, from the uncertainty of its parameters. Vapour–liquid lines "
         "assume one liquid; the ranking's warnings say where a model would split it."
     )

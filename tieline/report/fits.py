@@ -29,6 +29,8 @@ _NAMES = {
 _RELATIVE = ("P", "gamma_infinity", "density", "heat_of_vaporization")
 _DASHES = ("-", "--", "-.", ":")
 _LEADERS = 3
+# Without a frame, a legend's markers would pass for points.
+_FRAMED: dict[str, Any] = {"frameon": True, "framealpha": 0.6}
 
 
 def fit(
@@ -76,7 +78,8 @@ def objective_surface(
     from matplotlib.ticker import LogLocator
 
     fit = _as_fits(fit)[0]
-    surface, ax = fit.surface(entries, points=41), style.axes(ax)
+    fine = len(fit.free) == 2 and fit.metrics["points"] <= 100
+    surface, ax = fit.surface(entries, points=41 if fine else 21), style.axes(ax)
     # An exact fit, or a wild corner, would take all the colours.
     low = max(np.nanmin(surface.objective), 1e-6 * np.nanmedian(surface.objective), 1e-30)
     high = max(np.nanpercentile(surface.objective, 90), 10 * low)
@@ -171,7 +174,9 @@ def _series(panel: Panel) -> tuple[str, ...]:
 def _set_name(panel: Panel, dataset: Dataset) -> str:
     from tieline.report.panels import condition
 
-    return plain(condition(dataset) if panel.against == "x" else dataset.name)
+    if panel.against == "x":
+        return plain(condition(dataset))
+    return plain(dataset.name) if len(panel.sets) > 1 else "measured"
 
 
 def draw_curves(ax: Axes, fits: Sequence[Fit], panel: Panel, level: float = 0.95) -> None:
@@ -200,7 +205,7 @@ def draw_curves(ax: Axes, fits: Sequence[Fit], panel: Panel, level: float = 0.95
             face = "white" if place else own
             ax.plot(across, up / size, **marks, mfc=face, label=None if hidden else label)
     _frame(ax, panel, _label(name, unit))
-    style.legend(ax)
+    style.legend(ax, **_FRAMED)
 
 
 def _lines(fit: Fit, panel: Panel, dataset: Dataset, level: float) -> Iterator[tuple[Any, ...]]:
@@ -272,7 +277,7 @@ def _draw_parity(ax: Axes, fits: Sequence[Fit], panel: Panel) -> None:
     middle = float(np.mean(ax.get_xlim()))
     ax.axline((middle, middle), slope=1, color=COLORS[-1], linewidth=0.6)
     ax.set(xlabel=_label(f"measured {name}", unit), ylabel=_label(f"calculated {name}", unit))
-    style.legend(ax)
+    style.legend(ax, **_FRAMED)
 
 
 def draw_residuals(ax: Axes, fits: Sequence[Fit], panel: Panel) -> None:
@@ -286,5 +291,4 @@ def draw_residuals(ax: Axes, fits: Sequence[Fit], panel: Panel) -> None:
     ax.axhline(0, color=COLORS[-1], linewidth=0.6)
     ax.set_xlabel("T [K]" if on_T else f"x, mole fraction of {plain(panel.sets[0].components[0])}")
     ax.set_ylabel(_label(f"deviation in {name}", "%" if relative else unit))
-    # Without a frame, the legend's markers would pass for points.
-    style.legend(ax, frameon=True, framealpha=0.6)
+    style.legend(ax, **_FRAMED)

@@ -106,7 +106,7 @@ def _by_model(table: Table, fits: Sequence[Fit]) -> Table:
 
 def correlation(fit: Fit) -> Table:
     """The correlation between each two fitted entries."""
-    numbers = [str(place + 1) for place in range(len(fit.free))]
+    numbers = [f"({place + 1})" for place in range(len(fit.free))]
     rows = [
         [f"{number}  {label}", *map(float, row)]
         for number, label, row in zip(numbers, fit.free, fit.correlation)
