@@ -40,7 +40,7 @@ def test_the_true_model_wins_and_a_failure_stops_nothing(table, noisy_fit):
     entries = json.loads(json.dumps(table.to_dict(), allow_nan=False))["models"]
     assert [entry["model"] for entry in entries] == ["NRTL", "porter", "PR"]
     assert table.best.metrics == noisy_fit.metrics and table["nrtl"] is table.best
-    assert entries[2]["metrics"] is None and "No Tc of A" in entries[2]["error"]
+    assert entries[2]["metrics"] is None and "of A for PR" in entries[2]["error"]
     assert table.to_frame()["aicc"][:2].tolist() == [fit.metrics["aicc"] for fit in table]
     assert table.tied == []
 
@@ -99,10 +99,10 @@ def test_a_dask_cluster_gives_the_serial_table_with_a_users_own_model(two_system
     distributed = pytest.importorskip("distributed")
     with ThreadPoolExecutor(1) as serial:
         expected = tl.compare(["NRTL", porter], two_systems, executor=serial).to_dict()
-    options = {"n_workers": 1, "threads_per_worker": 2, "dashboard_address": None}
-    with distributed.LocalCluster(host="127.0.0.1", **options) as cluster:
-        with distributed.Client(cluster) as client:
-            found = tl.compare(["NRTL", porter], two_systems, executor=client).to_dict()
+    options = {"n_workers": 1, "threads_per_worker": 2, "dashboard_address": "127.0.0.1:0"}
+    cluster = distributed.LocalCluster(host="127.0.0.1", **options)
+    with cluster, distributed.Client(cluster) as client:
+        found = tl.compare(["NRTL", porter], two_systems, executor=client).to_dict()
     assert found == expected
 
 
@@ -117,7 +117,7 @@ def test_a_forked_pool_works_after_jax_has_started(noisy, table):
     ("options", "message"),
     [
         ({"models": ["NRLT"]}, "Did you mean 'NRTL'"),
-        ({"models": ["PR"]}, "No Tc of A"),
+        ({"models": ["PR"]}, "of A for PR"),
         ({"fixed": "alfa"}, "Unknown parameter 'alfa'"),
         ({"rank_by": "test"}, "needs test="),
         ({"executor": 4}, "Executor"),
@@ -135,6 +135,8 @@ def test_default_models_suit_the_data():
     assert "PR" in chosen and "methane is supercritical" in left_out["NRTL"]
     chosen, left_out = defaults.choose([tl.Dataset(["water", "phenol"], T=300.0, x=0.98, x2=0.7)])
     assert "NRTL" in chosen and "cannot split" in left_out["Wilson"]
+    unknown = tl.Dataset(["water", tl.Component("new", lookup=False)], T=300.0, x=0.5, y=0.6)
+    assert "no r of new" in defaults.choose([unknown])[1]["UNIQUAC"]
     acid = tl.Dataset(["acetic acid", "octane"], T=323.15, x=0.5, y=0.6)
     assert "NRTL+dimerization-vapor" in defaults.choose([acid])[0]
 
@@ -146,7 +148,6 @@ def test_default_models_suit_the_data():
 )  # fmt: skip
 def test_the_best_model_follows_park_and_rhee_within_three_thousandths(name):
     table = tl.compare(["NRTL", "Wilson"], tl.read_data(EXAMPLES / f"{name}.csv"))
-    print(table)
     assert table.best.metrics["aad_y"] <= 0.003
 
 
@@ -163,7 +164,6 @@ def test_nrtl_fits_ethanol_and_benzene_better_but_prp_predicts_better(measured):
     assert [fit.model.name for fit in table] == ["NRTL", PRP, "PR+twu"]
     fitted = [fit.metrics["aad_P_percent"] for fit in table]
     predicted = [fit.test_metrics["aad_T_kelvin"] for fit in table]
-    print(fitted, predicted, [fit.values for fit in table])
     assert fitted == pytest.approx([0.36, 1.48, 6.7], abs=0.2)
     assert predicted == pytest.approx([2.0, 1.4, 2.8], abs=0.3)
     assert f"{PRP} predicts the test data best" in table.notes[-1]

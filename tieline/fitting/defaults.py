@@ -46,6 +46,10 @@ def choose(data: Sequence[Dataset]) -> tuple[list[str], dict[str, str]]:
         drop(["van-Laar"], "it is for two components only")
     if not kinds & {"vle", "pure"} and all(_is_low_pressure(dataset) for dataset in data):
         drop(_CUBIC, "these data have no vapour, and no high pressure, for it to describe")
+    uniquac = compose(["UNIQUAC"])
+    for component in components:
+        if lookup.pure_value(uniquac, uniquac.parameters["r"], component) is None:
+            drop(["UNIQUAC"], f"the tables have no r of {component}")
     return [name for name in offered if name not in left_out], left_out
 
 

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -13,9 +15,8 @@ from tieline.fitting.deviations import Deviations, is_isobaric
 from tieline.fitting.free import Free
 from tieline.fitting.kernels import Varied
 from tieline.fitting.problem import places
-from tieline.fitting.terms import has
-from tieline.solvers.saturation import bubble_pressure
-from tieline.solvers.status import Status
+from tieline.fitting.terms import filled, has
+from tieline.mixtures.curves import is_gas
 
 _NODES = 41
 
@@ -59,82 +60,64 @@ def of_reach(metrics: dict[str, int], compared: Sequence[Deviations], which: str
                 )
 
 
-def of_splits(varied: Varied, values: np.ndarray, compared: Sequence[Deviations]) -> Iterator[str]:
-    """A liquid split among components for which no dataset shows one."""
+def of_splits(varied: Varied, values: np.ndarray, data: Sequence[Dataset]) -> Iterator[str]:
+    """A liquid split in a pair of components, where no dataset shows one."""
     mixture = varied.free.mixture
-    splitting = [set(places(mixture, one)) for one, _ in compared if one.kind == "lle"]
-    checked: dict[tuple[int, ...], list[Dataset]] = {}
-    for dataset, _ in compared:
-        where = places(mixture, dataset)
-        if dataset.kind == "vle" and not any(pair <= set(where) for pair in splitting):
-            checked.setdefault(tuple(sorted(where)), []).append(dataset)
-    for members, sets in checked.items():
-        found = (_binary_split if len(members) == 2 else _unstable_points)(varied, values, sets)
-        if found:
-            names = " + ".join(mixture.components[place].name for place in members)
-            yield (
-                f"The fitted model predicts a liquid split in {names} {found}, which the data do "
-                "not show. If the mixture does split, fit its liquid–liquid data too; if not, "
-                "prefer another model."
-            )
+    splitting = [set(places(mixture, one)) for one in data if one.kind == "lle"]
+    checked: dict[tuple[int, int], list[Dataset]] = {}
+    for dataset in (one for one in data if one.kind == "vle"):
+        for pair in itertools.combinations(sorted(places(mixture, dataset)), 2):
+            if not any(group.issuperset(pair) for group in splitting):
+                checked.setdefault(pair, []).append(dataset)
+    for pair, sets in checked.items():
+        first, second = (mixture.components[place] for place in pair)
+        for T in _temperatures(varied, values, sets):
+            if len(x1 := _unstable(varied, values, pair, T, _compositions(varied, pair, sets, T))):
+                yield (
+                    f"The fitted model predicts a liquid split in {first} + {second} at {T:.5g} K, "
+                    f"at least from {x1.min():.2f} to {x1.max():.2f} of {first}, which the data do "
+                    "not show. If the mixture does split, fit its liquid–liquid data too; if not, "
+                    "prefer another model."
+                )
+                break
 
 
-def _binary_split(varied: Varied, values: np.ndarray, sets: Sequence[Dataset]) -> str:
+def _unstable(varied: Varied, values: np.ndarray, pair: Sequence[int], T: float, x1: Any) -> Any:
     """A stable liquid's bubble pressure rises with the component that its vapour is richer in."""
-    where = places(varied.free.mixture, sets[0])
-    for T in _extreme_temperatures(varied, values, sets):
-        x1 = _compositions(varied, sets, T)
-        x = np.stack([x1, 1 - x1], axis=1)
-        found = Bubble(varied, where, x, np.full(len(x), T), False)(values[None]).value[0]
-        with np.errstate(all="ignore"):
-            rise, richer = np.diff(np.log(found[:, 1])), found[:, 2] - x1
-            # Beside an azeotrope the two ends of an interval disagree, and prove nothing.
-            wrong = (rise * richer[1:] < -1e-12) & (rise * richer[:-1] < -1e-12)
-        wrong &= (found[1:, -1] == 0) & (found[:-1, -1] == 0)
-        if wrong.any():
-            low, high = x1[:-1][wrong].min(), x1[1:][wrong].max()
-            name = sets[0].components[0].name
-            return f"at {T:.5g} K, at least from {low:.2f} to {high:.2f} of {name}"
-    return ""
+    bubble = Bubble(varied, pair, np.stack([x1, 1 - x1], axis=1), np.full(len(x1), T), False)
+    found = bubble(values[None]).value[0]
+    with np.errstate(all="ignore"):
+        rise, richer = np.diff(np.log(found[:, 1])), found[:, 2] - x1
+        # Beside an azeotrope the two ends of an interval disagree, and prove nothing.
+        wrong = (rise * richer[1:] < -1e-12) & (rise * richer[:-1] < -1e-12)
+    wrong &= (found[1:, -1] == 0) & (found[:-1, -1] == 0)
+    return np.append(x1[:-1][wrong], x1[1:][wrong])
 
 
-def _extreme_temperatures(
-    varied: Varied, values: np.ndarray, sets: Sequence[Dataset]
-) -> list[float]:
+def _temperatures(varied: Varied, values: np.ndarray, sets: Sequence[Dataset]) -> list[float]:
+    """The lowest and the highest. An isobar counts by its median, since its ends are pure."""
     found = []
     for one in sets:
-        if has(one, "T").any():
-            found += list(one.T[has(one, "T")])
-        elif (rows := has(one, "x") & has(one, "P")).any():
-            where = places(varied.free.mixture, one)
-            found += list(
-                Bubble(varied, where, one.x[rows], one.P[rows], True)(values[None])[0][0, :, 0]
+        T = filled(one, "T", np.nan)
+        if np.isnan(T).all() and (rows := has(one, "x") & has(one, "P")).any():
+            bubble = Bubble(
+                varied, places(varied.free.mixture, one), one.x[rows], one.P[rows], True
             )
-    found = [T for T in found if np.isfinite(T)]
-    if all(map(is_isobaric, sets)) or (found and max(found) - min(found) < 1):
-        # Along an isobar the mixed liquids boil near its middle, and its ends are pure.
-        return [float(np.median(found))] if found else []
-    return [min(found), max(found)] if found else []
+            T = bubble(values[None]).value[0, :, 0]
+        if len(T := T[np.isfinite(T)]):
+            found += [float(np.median(T))] if is_isobaric(one) else [T.min(), T.max()]
+    return sorted({min(found), max(found)}) if found else []
 
 
-def _compositions(varied: Varied, sets: Sequence[Dataset], T: float) -> np.ndarray:
-    """The whole range; or only the measured one, where a component is supercritical."""
-    low, high = 0.0, 1.0
-    critical = [constant(one, "Tc") for one in sets[0].components]
-    if any(one and one.value < T for one in critical):
-        mixture = varied.free.mixture
-        first = places(mixture, sets[0])[0]
-        x1 = [one.x[:, places(mixture, one).index(first)] for one in sets if one.x is not None]
-        low, high = np.nanmin(np.concatenate(x1)), np.nanmax(np.concatenate(x1))
-    return low + (high - low) * (1 - np.cos(np.linspace(0, np.pi, _NODES))) / 2
-
-
-def _unstable_points(varied: Varied, values: np.ndarray, sets: Sequence[Dataset]) -> str:
-    mixture, count = varied.free.at(values), 0
-    for dataset in sets:
-        if (rows := has(dataset, "T") & has(dataset, "x")).any():
-            x = np.zeros((rows.sum(), len(mixture.components)))
-            x[:, places(mixture, dataset)] = dataset.x[rows]
-            found = bubble_pressure(mixture, T=dataset.T[rows], x=x, strict=False)
-            count += np.count_nonzero(found.status == Status.UNSTABLE)
-    return f"at {count} of the measured points" if count else ""
+def _compositions(varied: Varied, pair: Sequence[int], sets: Sequence[Dataset], T: float) -> Any:
+    """The whole range; or where a component is a gas, only as much of it as was measured."""
+    mixture, reach = varied.free.mixture, [1.0, 1.0]
+    for side, place in enumerate(pair):
+        component = mixture.components[place]
+        if is_gas(component) or ((Tc := constant(component, "Tc")) and Tc.value < T):
+            measured = [one.x[has(one, "x"), places(mixture, one).index(place)] for one in sets
+                        if one.x is not None]  # fmt: skip
+            reach[side] = np.concatenate([[0.0], *measured]).max()
+    low, high = 1 - reach[1], reach[0]
+    spread = (1 - np.cos(np.linspace(0, np.pi, _NODES))) / 2
+    return low + (high - low) * spread if low < high else np.zeros(1)

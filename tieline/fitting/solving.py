@@ -83,7 +83,7 @@ def solve(job: Job) -> Outcome:
         *job.notes,
         *diagnostics.of_reach(summary, compared, "points"),
         *diagnostics.of_parameters(free, best.values, np.sqrt(np.abs(np.diag(matrix)))),
-        *diagnostics.of_splits(problem.varied, best.values, compared),
+        *diagnostics.of_splits(problem.varied, best.values, job.data),
     ]
     if not best.converged:
         notes.append("The optimiser stopped before it converged: a lower minimum may lie nearby.")
