@@ -21,7 +21,7 @@ class SolverError(RuntimeError):
 
     >>> tl.bubble_pressure(tl.mixture("PR", ["propane"]), T=400.0, x=[1.0])
     Traceback (most recent call last):
-    SolverError: No bubble point at T = 400 K ...
+    SolverError: No bubble point at T = 400 K, ...
     """
 
     def __init__(self, message: str, status: int | None = None) -> None:
