@@ -37,9 +37,8 @@ def run(arguments: argparse.Namespace) -> output.Answer:
     regressing.note_refitted(arguments, [fit])
     alone = tl.Comparison(data, test, "aicc", [fit])
     regressing.write_outputs(arguments, alone)
-    tables = [summaries.parameters([fit]), summaries.metrics(fit), summaries.conventions([fit])]
-    if len(fit.free) > 1:
-        tables.insert(1, summaries.correlation(fit))
+    tables = [summaries.parameters([fit]), summaries.correlation(fit), summaries.metrics(fit)]
+    tables.append(summaries.conventions([fit]))
     head = f"{model.name} fitted to {alone.name}"
     blocks = [head, *regressing.described(alone), *map(output.tabulated, tables)]
     return output.Answer(fit.to_dict(), blocks)

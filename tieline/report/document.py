@@ -67,9 +67,9 @@ def _of_system(system: Comparison) -> dict[str, list[str]]:
         for p, use in shown
     ]
     about = (
-        f"Points are measurements, open for a vapour, and lines are models. The band is the 95 % confidence interval "
-        f"of {leaders[0].model.name}, from the uncertainty of its parameters. Vapour–liquid lines "
-        "assume one liquid; the ranking's warnings say where a model would split it."
+        "Points are measurements, open for a vapour, and lines are models. The band is the 95 % "
+        f"confidence interval of {leaders[0].model.name}, from the uncertainty of its parameters. "
+        "Vapour–liquid lines assume one liquid; the warnings say where a model would split it."
     )
     return {
         "Ranking": _ranking(system),
@@ -144,7 +144,7 @@ def _parameters(fits: Sequence[Fit]) -> list[str]:
     )
     return [
         table(summaries.parameters(fits), downloads="parameters"),
-        table(summaries.correlation(fits[0])) if len(fits[0].free) > 1 else "",
+        table(summaries.correlation(fits[0])),
         table(conventions, downloads="conventions"),
         tag("p", about, class_="quiet") if conventions.rows else "",
     ]

@@ -105,11 +105,12 @@ def _by_model(table: Table, fits: Sequence[Fit]) -> Table:
 
 
 def correlation(fit: Fit) -> Table:
-    """The correlation between each two fitted entries."""
+    """The correlation between each two fitted entries; no rows, if there is none to tell."""
     numbers = [f"({place + 1})" for place in range(len(fit.free))]
     rows = [
         [f"{number}  {label}", *map(float, row)]
         for number, label, row in zip(numbers, fit.free, fit.correlation)
+        if len(row) > 1 and np.isfinite(row).any()
     ]
     return Table(
         f"Correlation, {fit.model.name}",
