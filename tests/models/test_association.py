@@ -22,7 +22,7 @@ def feos_equation(mix, counts, **binaries):
         feos.PureRecord(
             name, 30.0, **{key: p[key][i] for key in ("m", "sigma", "epsilon_k")},
             association_sites=[
-                dict(na=na, nb=nb, kappa_ab=p["kappa_ab"][i], epsilon_k_ab=p["epsilon_k_ab"][i])
+                {"na": na, "nb": nb} | {key: p[key][i] for key in ("kappa_ab", "epsilon_k_ab")}
             ] * bool(na + nb),
         )
         for i, (name, (na, nb)) in enumerate(zip(names, counts))

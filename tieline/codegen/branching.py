@@ -10,6 +10,7 @@ import sympy
 from sympy import Expr, Piecewise
 
 from tieline.codegen.notation import Definition, Element, Sum, free_indices, renamed
+from tieline.codegen.powers import is_positive
 
 KINKED = (sympy.Max, sympy.Min, sympy.Abs, sympy.sign, sympy.Heaviside)
 _TOTAL = (sympy.exp, sympy.tanh, sympy.atan, sympy.sin, sympy.cos, sympy.KroneckerDelta, *KINKED)
@@ -69,10 +70,3 @@ def _may_be_undefined(value: sympy.Basic) -> bool:
     elif isinstance(value, sympy.Function) and not isinstance(value, (*_TOTAL, Piecewise)):
         return True
     return any(map(_may_be_undefined, value.args))
-
-
-def is_positive(value: sympy.Basic) -> bool:
-    """Whether `value` is a product of quantities that are positive by their nature."""
-    if isinstance(value, Element):
-        return value.tensor.positive
-    return all(map(is_positive, value.args)) if value.is_Mul else bool(value.is_positive)

@@ -1,6 +1,6 @@
 """Symbolic reverse mode over a program's statements.
 
-Each local derivative is an ordinary `sympy.diff` of a body that holds no sum, so the result
+Each local derivative is an ordinary one, of a body that holds no sum, so the result
 holds for any number of components.
 """
 
@@ -40,11 +40,36 @@ def add_derivatives(program: Program, of: str, inputs: Mapping[str, Element]) ->
 
 
 def _slope(body: Expr, element: Element) -> Expr:
-    """sympy's, except that the logarithm of a product is differentiated factor by factor."""
-    if isinstance(body, sympy.log):
-        powers = (factor.as_base_exp() for factor in sympy.Mul.make_args(body.args[0]))
-        body = sympy.Add(*(power * sympy.log(base, evaluate=False) for base, power in powers))
-    return body.diff(element)
+    """The derivative of a body in one element.
+
+    `sympy.diff` spends most of its time asking what it can assume about sums and products, so
+    it is left the functions, and only the rules that join them are written out here.
+    """
+    if body == element or element not in body.free_symbols:
+        return sympy.Integer(int(body == element))
+    if isinstance(body, sympy.Piecewise):
+        return sympy.Piecewise(*((_slope(value, element), when) for value, when in body.args))
+    if isinstance(body, sympy.log):  # Factor by factor, which saves divisions.
+        powers = [factor.as_base_exp() for factor in sympy.Mul.make_args(body.args[0])]
+        if all(power.is_Number for _, power in powers):
+            return sympy.Add(*(power * _slope(base, element) / base for base, power in powers))
+    inner = ((place, _slope(arg, element)) for place, arg in enumerate(body.args))
+    return sympy.Add(*(_partial(body, place) * slope for place, slope in inner if slope != 0))
+
+
+def _partial(body: Expr, place: int) -> Expr:
+    """The derivative of an operation in one of its arguments."""
+    if body.is_Add:
+        return sympy.S.One
+    if body.is_Mul:
+        return sympy.Mul(*body.args[:place], *body.args[place + 1 :])
+    if not body.is_Pow:
+        return body.fdiff(place + 1)
+    base, power = body.args
+    if place == 1:
+        return body * sympy.log(base)
+    # The δ keeps 0 × 0⁻¹ out of a series whose first power is zero.
+    return power * base ** (power - 1 + (0 if power.is_Number else sympy.KroneckerDelta(0, power)))
 
 
 class _Sweep:

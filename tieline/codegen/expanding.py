@@ -21,6 +21,13 @@ def expression(
     statements = {s.target: s for s in program.statements if isinstance(s, Assignment)}
 
     @functools.cache
+    def depth(tensor: Tensor) -> int:
+        if tensor not in statements:
+            return 0
+        inner = max(map(depth, statements[tensor].reads), default=0)
+        return inner + (statements[tensor].summed is not None)
+
+    @functools.cache
     def entry(tensor: Tensor, at: tuple[Any, ...]) -> Expr:
         if tensor not in statements:
             return sympy.IndexedBase(tensor.name)[at] if at else tensor.symbol
@@ -34,8 +41,8 @@ def expression(
             return sympy.Add(
                 *(filled(statement.body, {**positions, statement.summed: k}) for k in each)
             )
-        names = (sympy.Symbol(f"j{k or ''}", integer=True) for k in range(len(at) + 1))
-        dummy = next(name for name in names if name not in at)
+        # No sum shares its index with one inside it, which sympy would confuse.
+        dummy = sympy.Symbol(f"j{depth(tensor)}", integer=True)
         count = sympy.Symbol("N" if over == COMPONENT else f"N_{over}", integer=True)
         body = filled(statement.body, {**positions, statement.summed: dummy})
         return sympy.Sum(body, (dummy, 0, count - 1))

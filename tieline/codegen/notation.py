@@ -6,6 +6,7 @@ element such as `tau[i, j]` is an atom. `program` gives both their meaning.
 
 from __future__ import annotations
 
+import functools
 import itertools
 import numbers
 import uuid
@@ -179,6 +180,7 @@ def as_expression(value: Any) -> Expr:
     raise InputError(f"Expected a sympy expression or a number, but got {value!r}.")
 
 
+@functools.lru_cache(maxsize=4096)
 def free_indices(expression: sympy.Basic) -> frozenset[Index]:
     """The indices that no sum in `expression` binds."""
     if isinstance(expression, Index):

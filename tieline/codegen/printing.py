@@ -23,6 +23,9 @@ HELPERS = {
     "cbrt": '''def cbrt(u):
     """The real, signed root. The offset keeps the slope finite where u is exactly zero."""
     return jnp.cbrt(u + 1e-100)''',
+    "power": '''def power(u, p):
+    """u**p, whose slope stays finite at 0**0."""
+    return jnp.power(jnp.where((u == 0) & (p == 0), 1.0, u), p)''',
     "only": '''def only(taken, u):
     """u, but a NaN gradient from a branch that is not taken cannot reach it."""
     return jnp.where(taken, u, jax.lax.stop_gradient(u))''',
@@ -49,7 +52,7 @@ def _operand(expression: Basic, leaf: Leaf, binding: int) -> str:
 def _print(e: Any, leaf: Leaf) -> tuple[str, int]:
     if e.is_Symbol:
         return leaf(e), _ATOM
-    if e.is_Number and e.is_finite and math.isfinite(float(e)):
+    if (e.is_Number or e.is_NumberSymbol) and math.isfinite(float(e)):
         return repr(float(e)), _SUM if e < 0 else _ATOM
     if e.is_Add:
         terms = sorted(e.args, key=lambda term: bool(term.as_coeff_Mul()[0] < 0))
@@ -111,7 +114,8 @@ def _power(e: Any, leaf: Leaf) -> tuple[str, int]:
     if e.exp.is_Rational and e.exp.q in (2, 3):
         root = f"{'sqrt' if e.exp.q == 2 else 'cbrt'}({python(e.base, leaf)})"
         return (root, _ATOM) if e.exp.p == 1 else (f"{root}**{e.exp.p}", _POWER)
-    return f"jnp.power({python(e.base, leaf)}, {python(e.exp, leaf)})", _ATOM
+    function = "jnp.power" if e.exp.is_Number else "power"
+    return f"{function}({python(e.base, leaf)}, {python(e.exp, leaf)})", _ATOM
 
 
 def _branches(pairs: Any, leaf: Leaf, guard: Leaf | None = None) -> str:

@@ -15,7 +15,7 @@ from dataclasses import dataclass
 import sympy
 from sympy import Expr
 
-from tieline.codegen.branching import KINKED, as_branches, is_positive, self_contained
+from tieline.codegen.branching import KINKED, as_branches, self_contained
 from tieline.codegen.notation import (
     Definition,
     Element,
@@ -28,6 +28,7 @@ from tieline.codegen.notation import (
     free_indices,
     renamed,
 )
+from tieline.codegen.powers import plain_power, real_power
 from tieline.codegen.printing import RESERVED
 from tieline.errors import InputError
 
@@ -137,19 +138,13 @@ class Program:
             return self.flatten(expression.args[0] * int(not isinstance(expression, sympy.im)))
         if isinstance(expression, sympy.Piecewise):
             return self._branches(expression)
-        if expression.is_Pow and expression.base.is_Mul and is_positive(expression.base):
-            # N roots then serve for all N² of sqrt(a[i] * a[j]).
-            roots = (factor**expression.exp for factor in expression.base.args)
-            return sympy.Mul(*map(self.flatten, roots))
+        if expression.is_Pow and (simpler := plain_power(*expression.args)) is not None:
+            return self.flatten(simpler)
         args = [self.flatten(arg) for arg in expression.args]
         if isinstance(expression, KINKED):
             args = args if self._in_branch else [self.named("t", arg) for arg in args]
             return as_branches(expression.func, args)
-        if expression.is_Pow and args[1].is_Float and float(2 * args[1]).is_integer():
-            args[1] = sympy.Rational(int(2 * args[1]), 2)
-        if expression.is_Pow and args[0].is_negative and getattr(args[1], "q", 0) == 3:
-            return (-1) ** args[1].p * self.flatten((-args[0]) ** args[1])
-        rebuilt = expression.func(*args)
+        rebuilt = real_power(*args) if expression.is_Pow else expression.func(*args)
         if isinstance(rebuilt, Expr) and rebuilt.is_number and rebuilt.is_real:
             return rebuilt if rebuilt.is_Rational else sympy.Float(float(rebuilt))
         return rebuilt

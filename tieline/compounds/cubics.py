@@ -2,24 +2,14 @@
 
 from collections.abc import Collection
 
-import numpy as np
-
 from tieline.compounds import twu
 from tieline.compounds.component import Component
 from tieline.compounds.constants import constant
 from tieline.compounds.tables import Sourced, thermo_json
+from tieline.models import catalogue
 from tieline.units import R
 
-_COQUELET = "generalised in ω: Coquelet, Chapoy and Richon, Int. J. Thermophys. 25 (2004) 133"
-# Polynomials in ω, from the highest power down.
-_COEFFICIENTS = {
-    "PR": {
-        "c1": (0.1316, 1.4031, 0.3906),
-        "c2": (-1.3127, 0.3015, -0.1213),
-        "c3": (0.7661, 0.3041),
-    },
-    "SRK": {"c1": (-0.1094, 1.6054, 0.5178), "c2": (-0.4291, 0.3279), "c3": (1.3506, 0.4866)},
-}
+_AS_SOAVE = "none tabulated: Soave's alpha, from ω"
 _PENELOUX = "generalised in ω: Péneloux, Rauzy and Fréze, Fluid Phase Equilib. 8 (1982) 7"
 # c Pc/(R Tc) = slope (offset − Z_RA). PR's pair is from Pedersen and Christensen (2007).
 _SHIFTS = {"SRK": (0.40768, 0.29441), "PR": (0.50033, 0.25969)}
@@ -35,12 +25,13 @@ def mathias_copeman(component: Component, parts: Collection[str]) -> dict[str, S
         if row := table.get(component.cas):
             source = "thermo: ChemSep's table for PSRK"
             return {f"c{k}": Sourced(row[f"MCSRKC{k}"], source) for k in (1, 2, 3)}
-    if family is None or omega is None:
+    listed = (catalogue.part(name) for name in parts if catalogue.lists(name))
+    cubic = next((part for part in listed if part.kind == "cubic"), None)
+    if cubic is None or omega is None:
         return {}
-    return {
-        name: Sourced(float(np.polyval(polynomial, omega.value)), _COQUELET)
-        for name, polynomial in _COEFFICIENTS[family].items()
-    }
+    slope = cubic.results[-1]
+    c1 = float(slope.subs(dict.fromkeys(slope.free_symbols, omega.value)))
+    return {name: Sourced(c1 * (name == "c1"), _AS_SOAVE) for name in ("c1", "c2", "c3")}
 
 
 def peneloux(component: Component, parts: Collection[str]) -> dict[str, Sourced]:

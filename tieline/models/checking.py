@@ -70,9 +70,8 @@ def unknown_symbol(name: str) -> str:
 def _check_ranges(declaration: Declaration) -> None:
     """Only a parameter can say how long a range is."""
     known = {COMPONENT, *(over for p in declaration.parameters for over in p.ranges)}
-    for over in sorted(
-        {over for tensor in declaration.tensors() for over in tensor.ranges} - known
-    ):
+    bodies = [body for result in declaration.results for body in formulas(result).values()]
+    for over in sorted({index.over for body in bodies for index in body.atoms(Index)} - known):
         raise InputError(f'No parameter is declared over="{over}", so that range has no length.')
     solved = any(isinstance(tensor.meaning, Unknown) for tensor in declaration.tensors())
     if declaration.kind == "correlation" and (solved or len(known) > 1):

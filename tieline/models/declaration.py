@@ -24,7 +24,7 @@ _ADVICE = {
     "truth value": "A symbol has no value for `if`, max or min. Use sympy's Piecewise, Max or Min.",
     "not iterable": "Loop over components with Sum, as in Sum(x[i] * b[i], i).",
     "has no len()": "A declaration holds for any number of components. Sum over them with Sum.",
-    "Invalid limits": "It uses sympy's Sum. Import Sum from tieline.symbols instead.",
+    "lower and upper bounds": "It uses sympy's Sum. Import Sum from tieline.symbols instead.",
     "SimpleNamespace": f"`cubic` offers {', '.join(vars(arguments.cubic))}.",
     **dict.fromkeys(
         ["Cannot convert expression to", "ufunc", "abstract array", "ndarray or scalar"],

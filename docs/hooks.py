@@ -1,0 +1,83 @@
+"""A MkDocs hook that writes catalogue.md from the declarations, so that it cannot drift."""
+
+import math
+
+from mkdocs.structure.files import File
+
+import tieline as tl
+from tieline.models import catalogue
+
+_INTRODUCTION = """# The catalogue
+
+This page is generated from the declarations. `tl.model` joins the parts with `+`, in any order
+and letter case; [Declaring a model](declaring.md) says which go together. Each part's equations
+start with its result, and go on to the names that it rests on. A parameter with no default comes
+from the [compound tables](compounds.md) or from a keyword of `tl.mixture`."""
+
+_KINDS = {
+    "cubic": (
+        "Cubic equations",
+        r"$P = \frac{RT}{v - b} - \frac{a}{(v + \delta_1 b)(v + \delta_2 b)}$, where a pure "
+        r"component has $a_i = \Omega_a \alpha_i (R T_c)^2 / P_c$ and $b_i = \Omega_b R T_c / P_c$."
+        r" $m$ is the slope that Soave's $\alpha$ takes.",
+    ),
+    "alpha_function": ("Alpha functions", r"$T_r = T/T_c$, and $m$ is the cubic's slope."),
+    "mixing_rule": (
+        "Mixing rules",
+        r"$g^\mathrm{E}$ is $G^\mathrm{E}/RT$ of the part composed with the rule, and "
+        r"$C = \ln\frac{1 + \delta_2}{1 + \delta_1} / (\delta_1 - \delta_2)$.",
+    ),
+    "translation": ("Volume shifts", "A shift mixes linearly, and is taken from the volume."),
+    "excess_gibbs": ("Excess Gibbs energies", "Each is for one mole of liquid."),
+    "helmholtz": (
+        "Helmholtz energies",
+        "Each is for the amounts $n_i$, whose sum is $n$. Any of them, and any cubic, is the "
+        "vapour of a G^E model when its name ends in `-vapor`.",
+    ),
+    "standard_state": (
+        "Standard states",
+        "Each adds to the logarithm of a pure liquid's fugacity, beside a G^E model.",
+    ),
+}
+
+
+def on_files(files, config, **_):
+    files.append(File.generated(config, "catalogue.md", content=page()))
+    return files
+
+
+def page():
+    parts = [catalogue.part(name) for name in tl.models_available()]
+    blocks = [_INTRODUCTION]
+    for kind in sorted({part.kind for part in parts}, key=list(_KINDS).index):
+        heading, note = _KINDS[kind]
+        blocks += [f"## {heading}", note, *(_entry(p) for p in parts if p.kind == kind)]
+    return "\n\n".join(blocks) + "\n"
+
+
+def _entry(part):
+    blocks = [f"### {part.name}", part.doc, f"$$\n{part.latex()}\n$$"]
+    if part.components:
+        blocks.append(f"For {part.components} components only.")
+    if part.parameters:
+        head = ["| Parameter | One for each | Unit | Default | Bounds | Fitted |", "|---" * 6 + "|"]
+        blocks.append("\n".join([*head, *map(_row, part.parameters)]))
+    return "\n\n".join(blocks)
+
+
+def _row(parameter):
+    each = " and ".join(parameter.ranges) or "mixture"
+    if parameter.kind == "binary":
+        each = "pair" if parameter.symmetric else "ordered pair"
+        each += ", antisymmetric" * parameter.antisymmetric
+    fitted = "if T varies" if parameter.temperature_term else "yes" * parameter.fit
+    bounded = any(map(math.isfinite, parameter.bounds))
+    cells = [
+        f"`{parameter.name}`",
+        each,
+        parameter.unit,
+        "" if parameter.default is None else str(parameter.default).removesuffix(".0"),
+        "{:g} to {:g}".format(*parameter.bounds) if bounded else "",
+        fitted,
+    ]
+    return f"| {' | '.join(cells)} |"

@@ -1,0 +1,92 @@
+"""How a model shows itself: expressions, source and LaTeX."""
+
+import re
+
+import cloudpickle
+import numpy as np
+import pytest
+import sympy
+
+import tieline as tl
+from tests.models import battery
+from tieline.symbols import Sum, T, i, j, x
+from tieline.units import R
+
+
+def value(expression, trial):
+    """`expression` for the last component, by sympy alone."""
+    values = {trial.model.parameters.short(key): one for key, one in trial.p.items()}
+    values |= {**trial.state, "i": trial.count - 1, "N": trial.count}
+    return sympy.lambdify([*map(sympy.Symbol, values)], expression, "math")(*values.values())
+
+
+@pytest.mark.parametrize("components", [None, 2])
+@pytest.mark.parametrize("name", ["NRTL", "van-Laar"])
+def test_ln_gamma_is_a_plain_sympy_expression(name, components):
+    trial = battery.Trial(tl.model(name), 2)
+    expression = trial.model.expression("ln_gamma", components)
+    assert value(expression, trial) == pytest.approx(trial.values["d_n"][-1], rel=1e-11)
+
+
+@pytest.mark.parametrize(("name", "components"), [("PR", None), ("SRK+huron-vidal+Margules", 2)])
+def test_a_helmholtz_model_has_three_expressions(name, components):
+    trial = battery.Trial(tl.model(name), 2)
+    trial.state["n"] /= 50
+    found, amount = trial.values, trial.state["n"].sum()
+    Z = 1 - battery.V * found["d_V"] / amount
+    expected = {
+        "energy": found["energy"],
+        "pressure": Z * amount * R * battery.T / battery.V,
+        "ln_phi": found["d_n"][-1] - np.log(Z),
+    }
+    for quantity, number in expected.items():
+        expression = trial.model.expression(quantity, components)
+        assert value(expression, trial) == pytest.approx(number, rel=1e-10)
+
+
+def test_an_expression_that_a_model_lacks_is_refused():
+    with pytest.raises(tl.InputError, match="It has energy, pressure, ln_phi"):
+        tl.model("PR").expression("ln_gamma")
+
+
+@pytest.mark.parametrize("name", ["PR+wong-sandler+NRTL", "Patel-Teja"])
+def test_source_needs_only_jax_and_does_not_grow_in_array_form(name):
+    model = tl.model(name)
+    imported = set(re.findall(r"^(?:import|from) (\w+)", model.source(), re.MULTILINE))
+    assert imported <= {"jax", "collections", "functools", "typing"}
+    assert model.source(20).count("\n") == model.source(50).count("\n")
+
+
+def test_a_symmetric_double_sum_serves_as_its_own_derivative():
+    """PR sums over pairs twice, for a and for b."""
+    stage = tl.model("PR").source(20).split("def at_composition")[1].split("def ")[0]
+    assert len(re.findall(r"jnp.sum\(.*None", stage)) == 2
+
+
+def test_latex_shows_each_definition_once_and_primes_a_repeated_name():
+    @tl.excess_gibbs
+    def second():
+        return Sum(x[i] * x[j] * tl.define("tau", tl.binary("k")[j, i] / T, i, j)[i, j], i, j)
+
+    shown = tl.model("PR+wong-sandler", second).latex()
+    assert shown.count(r"{\tau_{i j}} &= \frac{{k'_{j i}}}{T}") == 1
+    assert "{k_{i j}}" in shown
+
+
+def test_latex_shows_a_name_as_text():
+    @tl.excess_gibbs
+    def odd():
+        return tl.define(r"\input{x}$", T)
+
+    assert r"\input" not in odd.latex()
+    assert "$" not in odd.latex()
+
+
+def test_a_model_with_an_own_part_survives_pickling():
+    @tl.excess_gibbs
+    def own():
+        return Sum(x[i] * tl.implicit("y", lambda y: y[i] ** 2 - x[i] - 1, i)[i], i)
+
+    model = tl.model(own, "poynting", vapor="PR")
+    copy = cloudpickle.loads(cloudpickle.dumps(model))
+    assert (copy.name, copy.source(3)) == (model.name, model.source(3))
