@@ -56,8 +56,11 @@ def main() -> int:
             files = [(Path(folder) / str(size), table(size)) for size in (rows, 10 * rows)]
             for path, values in files:
                 write(path, values, *form)
-            # The sizes take turns, so that a busy moment of the machine falls on both.
-            small, large = np.min([[seconds(*file) for file in files] for _ in range(2)], axis=0)
+            seconds(*files[0])
+            # Ten small reads around the large one, so that a busy machine slows both alike.
+            before = [seconds(*files[0]) for _ in range(5)]
+            large = seconds(*files[1])
+            small = np.mean(before + [seconds(*files[0]) for _ in range(5)])
             ratios.append(large / small)
             print(f"{name:16}{small:10.3f}{large:10.3f}{ratios[-1]:8.1f}")
     return int(max(ratios) > LIMIT)

@@ -27,12 +27,15 @@ _GROUPED = {
 }
 _EITHER = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 _SIMPLE = re.compile(r"[-+.\deE\n]*", re.ASCII)
+_NUMERIC = (int, float, np.number)
 _SUPERSCRIPT = re.compile("[⁻⁺]?[⁰¹²³⁴-⁹]+")
 _DASHES = str.maketrans(dict.fromkeys("−–—‐‑‒－", "-"))
 
 
 class Stored(str):
     """A number that a workbook or a frame held as a number, so that its point is not in doubt."""
+
+    __slots__ = ()
 
 
 class Numbers(NamedTuple):
@@ -45,7 +48,7 @@ class Numbers(NamedTuple):
 
 def cell_of(value: object) -> str:
     """The cell for a value of a workbook or a frame."""
-    if isinstance(value, int | float | np.number) and not isinstance(value, bool):
+    if isinstance(value, _NUMERIC) and not isinstance(value, bool):
         return Stored(value)
     return "" if value is None else " ".join(str(value).split())
 

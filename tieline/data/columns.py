@@ -121,7 +121,7 @@ class _Reader:
         self.numbers = self._picked(table.rows)
         self.marks: set[str] = set()
         for at in table.layout.used:
-            column = table.column(at)
+            column = [cell for cell in table.column(at) if not isinstance(cell, cells.Stored)]
             joined = "".join(column)
             for mark in {".", ","} - self.marks:
                 if mark in joined and any(

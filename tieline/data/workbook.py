@@ -1,5 +1,6 @@
 """An xlsx workbook as rows of cells."""
 
+import gc
 import io
 import itertools
 import re
@@ -7,7 +8,7 @@ import warnings
 import zipfile
 from typing import Any
 
-from tieline.data.cells import Row, cell_of
+from tieline.data.cells import Row, Stored, cell_of
 from tieline.data.decoding import (
     HEAD_ROWS,
     MAX_COLUMNS,
@@ -21,11 +22,15 @@ from tieline.errors import InputError, did_you_mean
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]+)(\d+):\1(\d+)"')
 _UNCALCULATED = re.compile(rb"</f>\s*(?:<v\s*/>|<v></v>)?\s*</c>")
 _ROW_WITH_CELLS = re.compile(rb"</(?:\w+:)?row>")
+_PER_CENT = re.compile(r'^(?:[^"\\%]|"[^"]*"|\\.)*%')
 _LAST_ROW = 2**20
 
 
 def sheets_of(raw: bytes, name: str, sheet: str | None) -> tuple[dict[str, list[Row]], list[str]]:
     """The rows of the sheet of this name, or of each visible one; and notes on the others."""
+    # The cells hold no cycles, and searching them for some again and again is not linear.
+    collecting = gc.isenabled()
+    gc.disable()
     try:
         with zipfile.ZipFile(io.BytesIO(raw)) as archive, warnings.catch_warnings():
             # openpyxl remarks on styles and extensions, which hold no numbers.
@@ -45,6 +50,9 @@ def sheets_of(raw: bytes, name: str, sheet: str | None) -> tuple[dict[str, list[
             f"{name} is a damaged workbook ({type(error).__name__}: {str(error)[:80]}). "
             "Save it again."
         ) from error
+    finally:
+        if collecting:
+            gc.enable()
 
 
 def _sheets(
@@ -87,10 +95,11 @@ def _survey(archive: zipfile.ZipFile, part: str, name: str) -> tuple[set[Any], b
 
 
 def _cell(cell: Any) -> str:
+    text = cell_of(cell.value)
     # A cell shown as 25 % holds 0.25, whatever its heading says.
-    if isinstance(cell.value, int | float) and re.search(r'(?<!["\\ ])%', cell.number_format or ""):
+    if isinstance(text, Stored) and cell.has_style and _PER_CENT.search(cell.number_format or ""):
         return f"{100 * cell.value:.15e}%"
-    return cell_of(cell.value)
+    return text
 
 
 def _rows(sheet: Any, formulas: Any, merged: set[Any]) -> list[Row]:
