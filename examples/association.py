@@ -30,7 +30,7 @@ ISOTHERMS = {
 
 
 def draw(ax, mixture, T, style):
-    """The isotherm of one liquid, as the paper's is; return its highest pressure in kPa."""
+    """Draw the isotherm of one liquid, with a loop where it would split; return its top in kPa."""
     x1 = np.linspace(0, 1, 101)
     point = tl.bubble_pressure(mixture, T=T, x=np.stack([x1, 1 - x1], -1), check_stability=False)
     ax.plot(x1, point.P / 1e3, style, label=mixture.model.name)

@@ -65,7 +65,7 @@ def test_two_sets_of_one_compound_are_told_apart_by_name(written):
     path = written([*records, OIL, {"id1": names[0], "id2": HEXANE, "k_ij": 0.1}])
     p = tl.read_feos(path, ["water_4C", "hexane"]).parameters
     assert p["m"][0] == 1.9 and p["k"][0, 1] == 0
-    with pytest.raises(tl.InputError, match="water_2B.*water_4C"):
+    with pytest.raises(tl.InputError, match=r"water_2B.*water_4C"):
         tl.read_feos(path, ["water"])
 
 
@@ -90,5 +90,5 @@ def test_what_cannot_be_honoured_is_refused(written, content, message):
 
 
 def test_a_missing_file_is_named(tmp_path):
-    with pytest.raises(tl.InputError, match="Cannot read .*absent.json"):
+    with pytest.raises(tl.InputError, match=r"Cannot read .*absent\.json"):
         tl.read_feos(tmp_path / "absent.json", ["hexane"])

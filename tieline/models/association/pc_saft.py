@@ -56,11 +56,12 @@ def pc_saft() -> Expr:
     m1, m2 = define("m1", 1 - 1 / m_mix), define("m2", 1 - 2 / m_mix)
 
     def integral(name: str, letter: str, table: tuple[tuple[float, ...], ...]) -> Expr:
-        terms = (define(f"{letter}{p}", u + m1 * (v + m2 * z)) for p, (u, v, z) in enumerate(table))
-        return define(name, sum(term * eta**power for power, term in enumerate(terms)))
+        series = (sum(c * eta**power for power, c in enumerate(column)) for column in zip(*table))
+        p0, p1, p2 = (define(f"{letter}{place}", one) for place, one in enumerate(series))
+        return define(name, p0 + m1 * (p1 + m2 * p2))
 
-    of_spheres = eta * (8 - 2 * eta) * w**4
-    of_chains = eta * (20 - 27 * eta + 12 * eta**2 - 2 * eta**3) * w**2 / (2 - eta) ** 2
+    # The paper's two fractions in η, as partial fractions, whose derivatives are shorter.
+    of_spheres, of_chains = 6 * w**4 - 4 * w**3 - 2 * w**2, 3 * w**2 - 4 / (2 - eta) ** 2 - 2
     C1 = define("C1", 1 / (1 + m_mix * of_spheres + (1 - m_mix) * of_chains))
     u = define("u", sqrt(epsilon_k[i] * epsilon_k[j]) * (1 - k[i, j]) / T, i, j)
     pairs = x[i] * x[j] * m[i] * m[j] * ((sigma[i] + sigma[j]) / 2) ** 3
