@@ -26,6 +26,9 @@ from tieline.units import R
 
 # The densities searched, as `phases.packing`.
 _LOOSEST, _DENSEST, _DENSITIES = 0.04, 1.15, 75
+# Newton's method steers by differences of `conditions`, whose exact Jacobian takes ten times as
+# long to compile. The root, and its derivatives, are exact all the same.
+NUDGE = 1e-7
 _REASONS = {
     Status.NO_SOLUTION: "this mixture has none at a positive pressure",
     Status.UNSTABLE: "the model's critical point lies inside a region of other phases. "
@@ -171,15 +174,16 @@ def _newton(fluid: Fluid, z: Any, guess: Any) -> _Found:
 
     def advance(state: Any) -> Any:
         count, u, *_ = state
-        both = lambda u: jnp.append(*conditions(fluid, z, u))
-        values, jacobian = linearized(both, u)
+        both = lambda nudge: jnp.append(*conditions(fluid, z, u + nudge))
+        table = jax.lax.map(both, NUDGE * jnp.eye(len(u) + 1, len(u)))
+        values, jacobian = table[-1], (table[:-1] - table[-1:]).T / NUDGE
         step = solve_linear(jacobian[:-1], -values[:-1])
         P = values[-1] + jnp.sum(jacobian[-1] * step)
         return count + 1, u + step, P, jnp.max(jnp.abs(step) / (1 + jnp.abs(u)))
 
-    going = lambda state: (state[0] < 25) & (state[3] > 1e-9)
+    going = lambda state: (state[0] < 25) & (state[3] > 1e-10)
     _, u, P, change = loop(going, advance, (0, guess, 0.0, jnp.inf))
-    good = (change <= 1e-9) & (P > 0) & (jnp.max(jnp.abs(u - guess)[-2:]) < 0.1)
+    good = (change <= 1e-10) & (P > 0) & (jnp.max(jnp.abs(u - guess)[-2:]) < 0.1)
     return _Found(u, P, jnp.where(good, Status.OK, Status.NO_SOLUTION))
 
 

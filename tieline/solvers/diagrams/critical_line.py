@@ -9,7 +9,6 @@ from typing import Any
 import jax.numpy as jnp
 import numpy as np
 
-from tieline.codegen.runtime import linearized
 from tieline.errors import SolverError
 from tieline.mixtures.fluid import Fluid
 from tieline.mixtures.mixture import Mixture
@@ -75,7 +74,10 @@ class _Line:
         self.high = np.array([1, *[np.inf] * 4, np.log(limits[1])])
 
     def equations(self, u: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        return self.kernels.run(_conditions, u, (5,), (5, 6))
+        # Towards the middle, since a model may be undefined at a negative mole fraction.
+        nudges = np.copysign(critical.NUDGE, 0.5 - u[:, :1, None]) * np.eye(7, 6)
+        (table,) = self.kernels.run(_conditions, u[:, None] + nudges, (5,))
+        return table[:, -1], (table[:, :-1] - table[:, -1:]).mT / nudges[:, :-1].sum(-1)[:, None]
 
     def weights(self, u: np.ndarray) -> np.ndarray:
         weights = np.broadcast_to([40.0, 0, 0, 10, 60, 10], u.shape).copy()
@@ -113,7 +115,7 @@ class _Line:
         try:
             for point in follow(self, start):
                 if rival := self.lattice.rival(self.one_phase, _phase(point.u)):
-                    unstable = lambda point: self._undercut(point.u, rival[0][:-1])  # noqa: B023
+                    unstable = lambda point: self._undercut(point.u, rival[0][:-1])
                     while len(points) > 1 and unstable(points[-1]):
                         point = points.pop()
                     return [*points, crossing(self, points[-1], point, unstable, 26)], THREE_PHASE
@@ -138,9 +140,6 @@ def _phase(u: np.ndarray) -> np.ndarray:
     return np.append(logarithm([u[0], 1 - u[0]]), u[-3:])
 
 
-def _conditions(fluid: Fluid, row: Any) -> Any:
-    def errors(u: Any) -> Any:
-        critical_errors, P = critical.conditions(fluid, jnp.stack([u[0], 1 - u[0]]), u[1:-1])
-        return jnp.append(critical_errors, (P - jnp.exp(u[-1])) * jnp.exp(u[-3] - u[-2]) / R)
-
-    return linearized(errors, row)
+def _conditions(fluid: Fluid, u: Any) -> Any:
+    errors, P = critical.conditions(fluid, jnp.stack([u[0], 1 - u[0]]), u[1:-1])
+    return (jnp.append(errors, (P - jnp.exp(u[-1])) * jnp.exp(u[-3] - u[-2]) / R),)
