@@ -18,6 +18,12 @@ def solve_linear(matrix: jax.Array, right: jax.Array) -> jax.Array:
     size = len(matrix)
     if size == 1:
         return right / matrix[0, 0]
+    if size == 2:  # the same steps with no loop, which compiles much faster
+        swap = jnp.abs(matrix[1, 0]) > jnp.abs(matrix[0, 0])
+        (a, b), (c, d) = jnp.where(swap, matrix[::-1], matrix)
+        upper, lower = jnp.where(swap, right[::-1], right)
+        second = (lower - c / a * upper) / (d - c / a * b)
+        return jnp.stack([(upper - b * second) / a, second])
     rows = jnp.arange(size)
 
     def eliminate(column: Any, table: jax.Array) -> jax.Array:
