@@ -11,8 +11,9 @@ from tieline.fitting.marquardt import Minima, minimize
 from tieline.fitting.problem import Problem
 from tieline.fitting.settings import Settings
 
-_STARTS_AN_ENTRY, _MOST_STARTS = 12, 96
+_STARTS_AN_ENTRY, _MOST_STARTS = 10, 80
 _FINALISTS, _OPTAX_STARTS = 4, 5
+_HOPS = np.array([0.1, 0.5, 0.9, 1.4, 3.0, 10.0])  # in search ranges, from the lower end
 
 
 class Best(NamedTuple):
@@ -57,11 +58,16 @@ def _descend(problem: Problem, starts: np.ndarray, loss: Loss, settings: Setting
 
 def marquardt(problem: Problem, starts: np.ndarray, loss: Loss) -> Best:
     """The lowest minimum that Levenberg–Marquardt finds from `starts`."""
-    several = len(starts) > 1
     cold = lambda values: loss(problem(values).value).sum(1)
-    if several:
+
+    def finalists(starts: np.ndarray) -> np.ndarray:
         coarse = minimize(problem, starts, loss, tolerance=1e-4, limit=40).values
-        starts = _distinct(coarse[np.argsort(cold(coarse), kind="stable")], problem.scale)
+        return _distinct(coarse[np.argsort(cold(coarse), kind="stable")], problem.scale)
+
+    if len(starts) > 1:
+        starts = finalists(starts)
+        if len(problem.free) > 2:
+            starts = finalists(np.vstack([starts, _hops(problem, starts[0])]))
     fine: dict[str, Any] = {"tolerance": 1e-11, "limit": 400}
     found = minimize(problem, starts, loss, **fine)
     # A warm start may have crept along a solution that a fresh calculation would not find.
@@ -70,7 +76,21 @@ def marquardt(problem: Problem, starts: np.ndarray, loss: Loss) -> Best:
         if (astray := cost > 1.001 * found.cost + 1e-20).any():
             again = minimize(problem, starts[astray], loss, warm=False, tolerance=1e-7, limit=60)
             found = Minima(*map(np.concatenate, zip(found._replace(cost=cost), again)))
-    return _least(found, loss)
+    # Of minima that are as good as equal, one inside the search ranges is the more plausible.
+    low, high = problem.free.box
+    outside = ((found.values < low) | (found.values > high)).any(1)
+    return _least(found._replace(cost=found.cost * (1 + 0.003 * outside)), loss)
+
+
+def _hops(problem: Problem, best: np.ndarray) -> np.ndarray:
+    """`best` with one entry at a time moved away.
+
+    Local-composition models have narrow minima that differ in one parameter, often outside its
+    search range, and that few starts from inside the range lead to.
+    """
+    far = np.clip(problem.free.box[0] + _HOPS[:, None] * problem.scale, *problem.free.bounds)
+    hops = np.where(np.eye(len(best), dtype=bool), far[:, None], best)
+    return np.unique(hops.reshape(-1, len(best)), axis=0)
 
 
 def _distinct(ranked: np.ndarray, scale: np.ndarray) -> np.ndarray:
