@@ -4,6 +4,7 @@ tieline fit run.csv -m NRTL --fixed alpha=0.3 --save fit.json
 """
 
 import argparse
+from typing import Any
 
 from tieline.cli import measurements, modelling, output, regressing, settings
 from tieline.errors import InputError
@@ -28,10 +29,11 @@ def run(arguments: argparse.Namespace) -> output.Answer:
     saved = modelling.saved_fits(arguments)
     model = modelling.model_of(arguments, arguments.model) if arguments.model else saved[0].model
     options = regressing.options(arguments, [model])
+    start: Any = model
     if saved or arguments.binaries:
         start = modelling.built(arguments, model, components, saved, assigned)
     else:
-        start, options = model, options | settings.values(assigned, model, components)
+        options |= settings.values(assigned, model, components)
     with output.progress(f"Fitting {model.name}"):
         fit = tl.fit(start, data, test=test, **options)
     regressing.note_refitted(arguments, [fit])

@@ -43,6 +43,7 @@ def run(arguments: argparse.Namespace) -> output.Answer:
     if not name and not fits:
         raise InputError("Name a model, as in `tieline show NRTL`. `tieline models` lists them.")
     model = _model(arguments, name) if name else fits[0].model
+    names: Any
     names, count = arguments.components, model.components or 2
     if names and len(names) == 1 and names[0].isdecimal():
         names, count = None, int(names[0])

@@ -157,7 +157,7 @@ def _data(system: Comparison) -> list[str]:
 
 
 def _consistency(system: Comparison) -> Iterator[str]:
-    sources = {}
+    sources: dict[str, str] = {}
     for dataset in (one for one in (*system.data, *system.test) if one.kind == "vle"):
         try:
             found = check_consistency(dataset)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -48,7 +49,7 @@ def fit(
     >>> tl.plot.fit(tl.fit("PR", data)).get_ylabel()
     'P [MPa]'
     """
-    return _each_panel(lambda *given: draw_curves(*given, level), fits, data, xy, ax)
+    return _each_panel(functools.partial(draw_curves, level=level), fits, data, xy, ax)
 
 
 def residuals(fits: Any, data: Any = None, *, xy: bool = False, ax: Axes | None = None) -> Axes:
@@ -90,8 +91,8 @@ def objective_surface(
     bar.minorticks_off()
     at = [fit.free.index(label) for label in surface.labels]
     ax.plot(*fit.values[at], "*", color="white", markeredgecolor="black", markersize=13)
-    for set_label, place in zip((ax.set_xlabel, ax.set_ylabel), at):
-        set_label(_label(plain(fit.free[place]), plain(fit._free.declared[place].unit)))
+    across, up = (plain(_label(fit.free[place], fit._free.declared[place].unit)) for place in at)
+    ax.set(xlabel=across, ylabel=up)
     return ax
 
 
@@ -233,8 +234,8 @@ def _points(panel: Panel, dataset: Dataset) -> Iterator[tuple[Any, Any, str]]:
         phases = {"x": ""}
         if panel.quantity in ("P", "T") and dataset.y is not None:
             phases = {"x": ", liquid" * (len(panel.sets) == 1), "y": ", vapour"}
-        for phase, words in phases.items():
-            yield from ((*both, words) for both in zip(measured(phase), measured(panel.quantity)))
+        for phase, word in phases.items():
+            yield from ((*both, word) for both in zip(measured(phase), measured(panel.quantity)))
 
 
 def _frame(ax: Axes, panel: Panel, label: str) -> None:

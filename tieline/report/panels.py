@@ -90,5 +90,5 @@ def _groups(dataset: Dataset, name: str) -> list[list[int]]:
     for row in sorted(np.flatnonzero(has(dataset, name)), key=lambda row: values[row]):
         if not groups or np.log(values[row] / values[groups[-1][0]]) > _SAME[name]:
             groups.append([])
-        groups[-1].append(row)
+        groups[-1].append(int(row))
     return groups
