@@ -54,6 +54,14 @@ CASES = {
         lambda k, u: pairs(u[j] * tl.define("S", exp(x[i] * x[j] * T / 99), i, j)[j, i]),
         lambda x, T: x @ np.exp(np.outer(x, x) * T / 99) @ (U * x),
     ),
+    "substituted indices": (
+        lambda k, u: pairs((u[i] * k[i, p]).subs(p, j) * k[i, j].xreplace({i: j, j: i})),
+        lambda x, T: x @ (U[:, None] * K * K.T) @ x,
+    ),
+    "a condition on indices": (
+        lambda k, u: pairs(Piecewise((x[i] / k[i, j], i < j), (0, True))),
+        lambda x, T: x**2 @ np.triu(1 / (K + np.eye(3)), 1) @ x,
+    ),
     "positions": (
         lambda k, u: x[0] * each(k[i, np.int64(1)]) * u[2],
         lambda x, T: x[0] * (x @ K[:, 1]) * U[2],

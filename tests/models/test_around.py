@@ -39,6 +39,23 @@ def test_a_liquids_fugacity_is_gamma_phi_sat_p_sat_and_poynting(vapor):
     assert_allclose(found, ln_gamma(mixture, T, X) + pure, atol=1e-9)
 
 
+def test_a_dimerising_vapor_lowers_an_acids_standard_fugacity_to_its_monomers_pressure():
+    """With K = p_dimer/p_monomer², a saturated vapour has p + K p² = Psat."""
+    given = {"vapor_pressure": [2e4, 3e4], "dH": [-6e4, 0], "dS": [-140, 0]}
+    mixture = tl.mixture("ideal+dimerising-vapor", ["acetic acid", "heptane"], **given)
+    K = np.exp(6e4 / (R * 340) - 140 / R) / 1e5
+    monomer = (np.sqrt(1 + 4 * K * 2e4) - 1) / (2 * K)
+    found = tl.ln_fugacity_coefficients(mixture, T=340.0, P=1e5, x=X, phase="liquid")
+    assert_allclose(1e5 * np.exp(found), [monomer, 3e4], rtol=1e-9)
+
+
+def test_henrys_law_holds_at_infinite_dilution_whatever_the_excess_model():
+    gas = tl.Component("oxygen", henry=OXYGEN)
+    mixture = tl.mixture("NRTL", [gas, "water"], b=B)
+    found = tl.ln_fugacity_coefficients(mixture, T=298.15, P=5e6, x=[0, 1], phase="liquid")
+    assert 5e6 * np.exp(found[0]) == pytest.approx(OXYGEN(298.15, 5e6), rel=1e-10)
+
+
 def test_the_polar_virial_terms_agree_with_chemicals():
     from chemicals.virial import BVirial_Tsonopoulos_extended
 

@@ -79,8 +79,13 @@ def test_parts_share_a_compounds_constants_and_keep_their_own_parameters():
     parameters = tl.model("PR", steep).parameters
     assert list(parameters) == ["omega", "Tc", "Pc", "steep.k", "van-der-waals.k", "k_T", "l"]
     assert parameters["omega"].fit
-    with pytest.raises(tl.InputError, match="ambiguous.*steep.k"):
+    with pytest.raises(tl.InputError, match=r"ambiguous.*steep.k"):
         parameters["k"]
+
+
+def test_a_catalogue_vapor_is_not_fitted_unasked():
+    parameters = tl.model("NRTL+PR-vapor").parameters
+    assert [name for name, parameter in parameters.items() if parameter.fit] == ["b", "alpha"]
 
 
 def test_a_part_for_binaries_refuses_a_ternary():

@@ -14,7 +14,8 @@ import tieline as tl
 from tests.models import battery, by_numpy
 from tieline.symbols import R, Sum, T, V, i, j, x
 
-ALKANES = ["propane", "butane", "pentane", "hexane", "heptane", "octane", "nonane", "decane", "benzene", "toluene"]
+COMPOUNDS = ["propane", "butane", "pentane", "hexane", "heptane", "octane", "nonane", "decane",
+             "benzene", "toluene"]  # fmt: skip
 
 
 @tl.mixing_rule
@@ -27,8 +28,8 @@ def skewed(a, b):
 
 
 def skewed_mixture(count):
-    pair = tuple(ALKANES[:2])
-    return tl.mixture(tl.model("PR", skewed), ALKANES[:count], k={pair: 0.06}, lean={pair: 0.02})
+    pair = tuple(COMPOUNDS[:2])
+    return tl.mixture(tl.model("PR", skewed), COMPOUNDS[:count], k={pair: 0.06}, lean={pair: 0.02})
 
 
 @pytest.mark.parametrize("count", [2, 10])
@@ -47,7 +48,7 @@ def test_a_ten_line_rule_gives_bubble_points_and_gradients(count):
 def test_a_ten_line_rule_is_fitted(count):
     truth, z = skewed_mixture(count), np.random.default_rng(0).dirichlet(np.ones(count), 12)
     point = tl.bubble_pressure(truth, T=330.0, x=z, check_stability=False)
-    data = tl.Dataset(components=ALKANES[:count], T=point.T, P=point.P, x=z, y=point.y)
+    data = tl.Dataset(components=COMPOUNDS[:count], T=point.T, P=point.P, x=z, y=point.y)
     fit = tl.fit(truth.model, data)
     assert fit.metrics["aad_P_percent"] < 1e-3
     assert fit.parameters["lean"][0, 1] == pytest.approx(0.02, abs=1e-3)
@@ -79,7 +80,7 @@ def test_own_copies_of_a_cubic_an_alpha_a_rule_and_a_shift_equal_the_catalogues(
     def own_shift(cubic):
         return 2e-6 * (cubic.delta1 + cubic.delta2)
 
-    given = {"components": ALKANES[:2], "b": [[0, 100], [50, 0]]}
+    given = {"components": COMPOUNDS[:2], "b": [[0, 100], [50, 0]]}
     own = tl.mixture(tl.model(own_shift, "NRTL", own_rule, own_alpha, own_cubic), **given)
     listed = tl.mixture("PR+huron-vidal+NRTL+peneloux", **given, c=[4e-6, 4e-6])
     state = 300.0, 2e6, [0.4, 0.6]

@@ -1,4 +1,4 @@
-"""Each part against another library's, on a ternary. Where conventions differ, the test says how."""
+"""Each part against another library's, on a ternary. A test says where conventions differ."""
 
 import numpy as np
 import pytest

@@ -116,6 +116,24 @@ class Element(Symbol):
     def indices(self) -> tuple[Any, ...]:
         return self.written or ((i,) if self.tensor.ranges == (COMPONENT,) else ())
 
+    def _eval_subs(self, old: Any, new: Any) -> Element | None:
+        return self.xreplace({old: new}) if old in self.indices else None
+
+    def xreplace(self, rule: Any, hack2: bool = False) -> Any:
+        return self._xreplace(rule)[0]
+
+    def _xreplace(self, rule: Any) -> tuple[Any, bool]:
+        """sympy would not look inside an atom, and leave its subscripts as they were."""
+        if self in rule or not any(isinstance(s, Index) and s in rule for s in self.indices):
+            return super()._xreplace(rule)
+        moved = tuple(rule.get(s, s) if isinstance(s, Index) else s for s in self.indices)
+        if not all(isinstance(s, Index | numbers.Integral) for s in moved):
+            raise InputError(
+                f"The subscripts of {self} cannot be substituted so. Name the expression with "
+                "tl.define, and give the name other subscripts."
+            )
+        return self.tensor.symbol[moved], True
+
     def __getitem__(self, subscripts: Any) -> Element:
         written = subscripts if isinstance(subscripts, tuple) else (subscripts,)
         written = tuple(int(s) if isinstance(s, numbers.Integral) else s for s in written)
@@ -167,6 +185,11 @@ class Sum(Expr):
                 )
         return Expr.__new__(cls, body, *indices)
 
+    def _eval_subs(self, old: Any, new: Any) -> Sum | None:
+        if old not in self.args[1:] and new in self.args[1:] and old in free_indices(self):
+            raise InputError(f"{old} cannot become {new} in {self}, which sums over {new}.")
+        return self if old in self.args[1:] else None
+
     def _sympystr(self, printer: Any) -> str:
         return f"Sum({', '.join(printer.doprint(arg) for arg in self.args)})"
 
@@ -198,7 +221,7 @@ def require_indices(what: str, expression: Expr, allowed: tuple[Index, ...]) -> 
         users = [str(e) for e in _free_uses(expression, stray)]
         raise InputError(
             f"{what} has a stray free index {stray}, in {', '.join(dict.fromkeys(users))}. "
-            f"Sum over it, as in Sum(..., {stray}), or use another index."
+            f"Sum over it, as in Sum(..., {stray}), or, in tl.define, list it last."
         )
 
 

@@ -81,6 +81,8 @@ def _check_ranges(declaration: Declaration) -> None:
 def _check_symbols(body: Expr, declaration: Declaration, of_mixture: bool) -> None:
     if body.has(sympy.Sum):
         raise InputError("It uses sympy's Sum. Import Sum from tieline.symbols instead.")
+    if body.has(sympy.Derivative):
+        raise InputError("It holds a derivative. State the energy alone: tieline derives the rest.")
     for atom in sorted(body.atoms(sympy.Symbol), key=str):
         if not isinstance(atom, Element | Index):
             raise InputError(unknown_symbol(atom.name))

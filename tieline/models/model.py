@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import functools
 from collections.abc import Mapping
 from typing import Any
@@ -15,7 +16,7 @@ from tieline.codegen.lowering import module_source
 from tieline.codegen.notation import COMPONENT
 from tieline.codegen.program import Program
 from tieline.errors import InputError, did_you_mean
-from tieline.models import arguments, equations
+from tieline.models import arguments, catalogue, equations
 from tieline.models.correlation import REDUCED_TEMPERATURE
 from tieline.models.cubic_form import CubicForm, cubic_form
 from tieline.models.declaration import Declaration
@@ -47,8 +48,12 @@ class Model:
         self.kind = "excess_gibbs" if parts[0].kind == "excess_gibbs" else "helmholtz"
         self.components = next((part.components for part in parts if part.components), None)
         declared: dict[str, Parameter] = {}
-        for parameter in (p for part in parts for p in part.parameters):
-            declared[parameter.key] = parameter.merged(declared.get(parameter.key))
+        for part in parts:
+            # Equilibria at low pressure say next to nothing about a vapour's binaries.
+            held = vapor is not None and part in vapor.parts and catalogue.holds(part)
+            for one in part.parameters:
+                one = dataclasses.replace(one, fit=False, temperature_term=False) if held else one
+                declared[one.key] = one.merged(declared.get(one.key))
         self.parameters = ByName(declared)
         self._sources: dict[Any, str] = {}
 
