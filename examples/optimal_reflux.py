@@ -14,8 +14,8 @@ import tieline as tl
 
 HERE = Path(__file__).parent
 HOUR = 3600.0
-BOILUP, TIME_LIMIT, PURITY, PRODUCT = 15 / HOUR, 1.5 * HOUR, 0.55, "Pse-obj"
-ITERATIONS = 20
+BOILUP, TIME_LIMIT, PURITY, PRODUCT = 15 / HOUR, 2 * HOUR, 0.55, "Pse-obj"
+ITERATIONS = 12
 
 oil = tl.characterize(HERE / "data" / "coal-tar" / "anthracene_oil.csv")
 mix = tl.mixture("PR", oil.components)
@@ -38,7 +38,7 @@ def distil(reflux_ratios, cut_time, tolerance=1e-6, **end):
 
 def best_cut_time(ratio):
     """At one reflux ratio, the start of the best window that is pure enough, by trying them all."""
-    run = distil([ratio, ratio], TIME_LIMIT / 2)
+    run = distil([ratio, ratio], TIME_LIMIT / 2, remaining=0.1)
     x = run.distillate[:, run.components.index(PRODUCT)]
     product = np.cumsum(np.append(0, np.diff(run.collected) * (x[1:] + x[:-1]) / 2))
     gain, amount = (total[None] - total[:, None] for total in (product, run.collected))
@@ -51,9 +51,10 @@ def policy(choice):
     return BOILUP * jnp.stack([cut_time, TIME_LIMIT - cut_time]) / choice[:2] - 1, cut_time
 
 
-def loss(choice):
+def outcome(choice):
+    """The product's recovery and purity, twice: to differentiate, and to keep."""
     product = distil(*policy(choice), tolerance=1e-4).cuts[1]
-    return 300 * jnp.maximum(PURITY - product.purity, 0) ** 2 - product.recovery
+    return ((product.recovery, product.purity),) * 2
 
 
 def report(title, run):
@@ -70,13 +71,16 @@ report("Constant", constant)
 
 fore_cut, product = constant.cuts
 choice = jnp.array([fore_cut.amount, product.amount, product.start / product.end])
-optimizer = optax.adam(optax.cosine_decay_schedule(0.04, ITERATIONS), b1=0.6)
+optimizer = optax.chain(optax.clip_by_global_norm(0.3), optax.sgd(0.15, momentum=0.5))
 state = optimizer.init(choice)
 for _ in range(ITERATIONS):
-    change, state = optimizer.update(jax.grad(loss)(choice), state)
-    choice = optax.apply_updates(choice, change)
+    (gain, purer), (_, purity) = jax.jacfwd(outcome, has_aux=True)(choice)
+    # Climb along the surface of constant purity, and take a Newton step back to the one required.
+    across = purer / (purer @ purer)
+    change, state = optimizer.update((gain @ purer) * across - gain, state)
+    choice = optax.apply_updates(choice, change) + (PURITY - purity) * across
 
-# The penalty lets the purity slip a little, so the product is closed when it falls to the limit.
+# Should the purity still be a hair short, the product is closed that much sooner.
 best = distil(*policy(choice), cut_purity_below=PURITY)
 report("Optimised", best)
 

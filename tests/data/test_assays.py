@@ -20,8 +20,8 @@ def read(tmp_path):
     [
         ("name,mass %,Tb [K],SG\na,40,573.15,1.0\nb,60,623.15,1.1\n", "utf-8"),
         ("Cut;wt%;Tb (°C);S.G.\r\na;40;300;1,0\r\nb;60;350;1,1\r\n", "utf-16"),
-        ("Assay 7\n\ncompound\tmass_pct\tTb_F\tAPI\na\t40\t572\t10\nb\t60\t662\t-2.863636\n", "utf-8"),
-        ("name,mass fraction,boiling point,density\n,,C,g/cm3\na,.4,300,.999016\nb,.6,350,1.098918", "utf-8"),
+        ("Oil 7\n\nname\twt_pct\tTb_F\tAPI\na\t40\t572\t10\nb\t60\t662\t-2.863636\n", "utf-8"),
+        ("name,mass frac,NBP,density\n,-,C,g/cm3\na,.4,300,.999016\nb,.6,350,1.098918", "utf-8"),
         ("name,vol %,T/K,SG\na,42.307692,573.15,1.0\nb,57.692308,623.15,1.1\n", "utf-8-sig"),
     ],
 )  # fmt: skip

@@ -18,7 +18,7 @@ from tieline.compounds.assay import CONSTANTS
 from tieline.compounds.component import Component, why_unknown
 from tieline.compounds.constants import constant
 from tieline.data import decoding
-from tieline.errors import InputError
+from tieline.errors import InputError, warn
 from tieline.mixtures.mixture import Mixture
 from tieline.solvers.column.recipe import ENDS, SETTINGS, STEP_KEYS, known_keys
 
@@ -36,10 +36,12 @@ _ASSAY_KEYS = ("file", "cuts", "molar_mass", *_METHODS, "sheet", "encoding")
 def read(arguments: argparse.Namespace) -> tuple[Mixture, dict[str, Any]]:
     """The case that `arguments.case` names, with the command's model options on top."""
     path = Path(arguments.case)
-    text, _ = decoding.decoded(decoding.content(path), path.name)
+    text, guessed = decoding.decoded(decoding.content(path), path.name)
+    if guessed:
+        warn(f"{path.name} is not UTF-8, so its names may be misread. Save it as UTF-8.")
     with _within(path.name):
         try:
-            case = tomllib.loads(re.sub(r"\r\n?", "\n", text))
+            case = tomllib.loads(re.sub(r"\r\n?", "\n", text).replace("\xa0", " "))
         except (ValueError, RecursionError) as error:
             raise InputError(
                 f'This is not TOML: {error}. A value with a unit goes in quotes, as in "1 atm".'
@@ -47,7 +49,10 @@ def read(arguments: argparse.Namespace) -> tuple[Mixture, dict[str, Any]]:
         known_keys(case, _KEYS, "the case")
         _require(case, "pressure", "stages", "step")
         components, charge = _charged(case, path.parent)
-        keywords = {"charge": charge, "P": _quantity(case["pressure"], "Pa", "pressure")}
+        keywords: dict[str, Any] = {
+            "charge": charge,
+            "P": _quantity(case["pressure"], "Pa", "pressure"),
+        }
         keywords |= {key: _moles(case[key], key, charge) for key in _HOLDUPS if key in case}
         keywords |= {key: case[key] for key in ("stages", "startup", "tolerance") if key in case}
         keywords["steps"] = []
@@ -79,7 +84,7 @@ def _tables(case: Mapping[str, Any], key: str) -> list[Any]:
 
 
 def _text(value: Any, key: str) -> str:
-    if not isinstance(value, str):
+    if not isinstance(value, str) or not value.strip():
         raise InputError(f"{key} must be text in quotes, not {value!r}.")
     return value
 

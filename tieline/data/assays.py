@@ -2,6 +2,7 @@
 
 import itertools
 import re
+import unicodedata
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
@@ -141,9 +142,11 @@ class _Table:
     def __init__(self, name: str, titles: list[str], rows: list[Row]) -> None:
         self.name = name
         bare = [re.sub(r"[\[\]()]", "", cell).strip() for cell in rows[0][1]] if rows else []
-        if not any(map(cells.is_number, bare)) and any(units.usual_target(c) for c in bare if c):
+        if not any(map(cells.is_number, bare)) and any(
+            c == "%" or units.usual_target(c) for c in bare if c
+        ):
             titles = [
-                f"{t} [{u}]" if u else t
+                f"{t} [{u}]" if u and not t.endswith((f"[{u}]", f"({u})")) else t
                 for t, u in itertools.zip_longest(titles, bare, fillvalue="")
             ]
             rows = rows[1:]
@@ -201,7 +204,8 @@ class _Table:
         found = (
             self._cells(self.columns[role].at) if role in self.columns else [""] * len(self.rows)
         )
-        return ["" if cells.is_gap(cell) else cell.removeprefix("'") for cell in found]
+        tidy = lambda cell: unicodedata.normalize("NFC", " ".join(cell.split())).removeprefix("'")
+        return ["" if cells.is_gap(cell) else tidy(cell) for cell in found]
 
     def _numbers(self, role: str, largest: float = np.inf) -> cells.Numbers:
         found = self._cells(self.columns[role].at)

@@ -140,17 +140,17 @@ def test_the_gradient_in_a_model_parameter_matches_finite_differences():
 
 def test_gradients_at_constant_purity_and_in_the_column_match_finite_differences():
     def taken(changes):
-        purity, P, holdup = 0.9 + changes[0], ATM * (1 + changes[1]), 0.02 * (1 + changes[2])
+        purity, P, holdup = 0.9 + changes[0] / 20, ATM * (1 + changes[1]), 0.02 * (1 + changes[2])
         step = {"purity": purity, "component": 0, "boilup": 15 / HOUR, "until": {"time": 900.0}}
         return distil([step], P=P, tray_holdup=holdup, tolerance=1e-7).cuts[0].amount
 
-    expected = [central(lambda s, way=way: taken(s * way), 0.0, 1e-3) for way in np.eye(3)]
-    assert np.asarray(jax.jacfwd(taken)(np.zeros(3))) == pytest.approx(expected, rel=2e-3)
+    expected = [central(lambda s, way=way: taken(s * way), 0.0, 0.02) for way in np.eye(3)]
+    assert np.asarray(jax.jacfwd(taken)(np.zeros(3))) == pytest.approx(expected, rel=1e-3)
 
 
 def test_it_runs_under_jit_and_vmap_where_bad_input_gives_nan():
     both = jax.jit(jax.vmap(jax.value_and_grad(recovery)))
     values, slopes = map(np.asarray, both(np.array([5.0, -1.0])))
     assert values[0] == pytest.approx(recovery(), rel=1e-9)
-    assert slopes[0] == pytest.approx(jax.grad(recovery)(5.0), rel=1e-9)
+    assert slopes[0] == pytest.approx(float(jax.grad(recovery)(5.0)), rel=1e-9)
     assert np.isnan([values[1], slopes[1]]).all()

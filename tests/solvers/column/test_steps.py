@@ -121,6 +121,13 @@ def test_constant_purity_is_held_by_a_rising_reflux(rate):
     )
 
 
+@pytest.mark.parametrize(("purity", "tolerance", "cut"), [(0.9999, 1e-6, 2), (0.95, 1e-3, 7)])
+def test_a_purity_is_held_even_if_its_band_is_finer_than_the_tolerance(purity, tolerance, cut):
+    step = {"purity": purity, "until": {"collected": cut}}
+    run = distil(step, stages=11, charge=[8.0, 2.0], tolerance=tolerance)
+    assert run.ok and run.distillate[-1, 0] == pytest.approx(purity, abs=10 * tolerance)
+
+
 def test_a_higher_purity_than_the_last_steps_is_waited_for():
     run = distil(
         {"reflux_ratio": 0.5, "until": {"collected": 1.0}},
@@ -207,12 +214,12 @@ def test_bad_input_is_named(changes, words):
 
 
 @pytest.mark.slow
-def test_a_users_own_model_gives_what_its_twin_in_the_catalogue_does():
+def test_a_users_own_model_gives_what_nrtl_does_with_no_alpha():
     @tl.excess_gibbs
     def porter():
         return Sum(tl.binary("w", symmetric=True)[i, j] * x[i] * x[j], i, j) / 2
 
-    own, twin = (distil(STEP, mix=mix) for mix in (ideal(porter, w=0.5), ideal("Margules", A=0.5)))
+    own, twin = (distil(STEP, mix=mix) for mix in (ideal(porter, w=0.5), ideal(a=0.25, alpha=0.0)))
     assert own.liquid == pytest.approx(twin.liquid, abs=1e-8)
 
 

@@ -94,7 +94,7 @@ def _result(
         amounts = cut["amounts"]
         keys = [step.key for step in case.steps if step.receiver == name and step.key.any()]
         key = keys[-1] if keys else xp.arange(len(charge)) == xp.argmax(amounts)
-        named = [] if is_traced(key) else np.array(case.names)[np.asarray(key) > 0]
+        named: Any = [] if is_traced(key) else np.array(case.names)[np.asarray(key) > 0]
         amount, wanted = amounts.sum(), xp.sum(key * amounts)
         shares = (
             *(share(wanted, whole) for whole in (amount, xp.sum(key * charge))),

@@ -46,20 +46,20 @@ class Finder:
 
     def heated(self, setting: Setting, start: np.ndarray) -> Leg:
         """With no flow, so that each stage gets the enthalpy of its bubble point."""
-        marks = _moment(setting, start) * np.linspace(0.5, 1.0, MARKS)
+        marks = self._moment(setting, start) * np.linspace(0.5, 1.0, MARKS)
         found = self._integrator.values(self._p, setting, start, marks)
         return Leg(start, marks, found.states, "") if _whole(found) else idle(start, LOST)
 
     def startup(self, setting: Setting, start: np.ndarray) -> Leg:
         """At total reflux, for far longer than it takes to settle."""
-        moment = _moment(setting, start)
+        moment = self._moment(setting, start)
         spread = lambda length: np.geomspace(min(moment, length / MARKS), length, MARKS)
         length = 50 * setting.stages * start[:, : len(setting.key)].sum()
         return self._sound(setting, start, spread, length, "")
 
     def step(self, setting: Setting, start: np.ndarray, watches: list[Watch]) -> Leg:
         """Up to the first of the `watches`."""
-        count, moment = len(setting.key), _moment(setting, start)
+        count, moment = len(setting.key), self._moment(setting, start)
         spread = lambda length: np.append(
             min(moment, length / (2 * MARKS)), np.linspace(0.0, length, MARKS)[1:]
         )
@@ -80,7 +80,7 @@ class Finder:
         events = {watch.name: watch for watch in watches if watch.gauge not in speeds}
         patience = 10 * setting.stages * start[1:-1, :count].sum() + 10 * moment
         while True:
-            active = [_turned(w) if w.name in waiting else w for w in events.values()]
+            active = [_turned(w, setting) if w.name in waiting else w for w in events.values()]
             reach = min(length, patience) if UNREACHABLE in waiting else length
             found = self._integrator.values(self._p, setting, start, spread(reach), active)
             if not found.event:
@@ -96,6 +96,11 @@ class Finder:
             return idle(start, UNREACHABLE)
         done = None if found.event else found
         return self._sound(setting, start, spread, length, end, done, events.get(end))
+
+    def _moment(self, setting: Setting, start: np.ndarray) -> float:
+        """An amount of vapour that changes nothing, but lies past the integrator's first steps."""
+        held = start[1:, : len(setting.key)].sum(1)
+        return max(100 * self._integrator.tolerance * held.min(), 1e-7 * held.sum())
 
     def _sound(
         self,
@@ -129,18 +134,14 @@ class Finder:
         return idle(start, end)._replace(stage=stage)
 
 
-def _moment(setting: Setting, start: np.ndarray) -> float:
-    """An amount of vapour that changes nothing, but is enough to tell the flows by."""
-    held = start[1:, : len(setting.key)].sum(1)
-    return max(1e-4 * held.min(), 1e-7 * held.sum())
-
-
 def _whole(found: Outcome) -> bool:
     return bool(np.isfinite(found.states[-1]).all())
 
 
-def _turned(watch: Watch) -> Watch:
-    return watch._replace(sign=1, limit=watch.limit + _MARGIN)
+def _turned(watch: Watch, setting: Setting) -> Watch:
+    """The event after which a falling purity can be watched for."""
+    margin = (setting.purity - watch.limit) / 2 if watch.name == UNREACHABLE else _MARGIN
+    return watch._replace(sign=1, limit=watch.limit + margin)
 
 
 def _landed(leg: Leg, setting: Setting, event: Watch, rates: np.ndarray) -> Leg:

@@ -27,7 +27,7 @@ def figures(case: Case, numbers: dict[str, Any]) -> tuple[dict[str, Any], Any]:
 
 def _rule(case: Case, primals: Any, tangents: Any) -> Any:
     (numbers,), still = primals, jax.custom_derivatives.SymbolicZero
-    leaves = jax.tree.structure(numbers).flatten_up_to(tangents[0])
+    leaves = jax.tree.leaves(tangents[0], is_leaf=lambda leaf: isinstance(leaf, still))
     moved = tuple(place for place, leaf in enumerate(leaves) if not isinstance(leaf, still))
     values, status, jacobian = _with_jacobian(case, numbers, moved)
     direction = jnp.concatenate([jnp.zeros(0), *(jnp.ravel(leaves[place]) for place in moved)])
@@ -87,7 +87,7 @@ def _on_host(case: Case, numbers: dict[str, Any], moved: tuple[int, ...], *, spe
     for row, (place, at) in enumerate(entries):
         nudged = [np.array(leaf, complex) for leaf in leaves]
         nudged[place][at] += 1j * TINY
-        inputs = tree.unflatten([leaf[()] for leaf in nudged])
+        inputs = jax.tree.unflatten(tree, [leaf[()] for leaf in nudged])
         found = summary.figures(case, inputs, running.slopes(case, inputs, legs, stretches))
         for slopes, leaf in zip(jax.tree.leaves(jacobian), jax.tree.leaves(found)):
             slopes[row] = np.imag(leaf) / TINY

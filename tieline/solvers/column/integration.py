@@ -19,7 +19,7 @@ from tieline.solvers.column.plan import Outcome, Plan
 from tieline.solvers.column.system import Inputs, System
 
 _NO_MASS = 2.0**-100
-_METHOD = diffrax.Kvaerno5
+_METHOD: Any = diffrax.Kvaerno5
 _MOST_STEPS, _MOST_ITERATIONS = 20_000, 14
 
 
@@ -37,13 +37,13 @@ class _Chord(optx.AbstractRootFinder):
     measured against its own largest entry, which was `reach` at the start of the step.
     """
 
-    factors: Any
-    stages: Any
-    mass: Any
-    weights: Any
-    reach: Any
-    atol: Any
-    solve: Any = eqx.field(static=True)
+    solve: Any = eqx.field(static=True, kw_only=True)
+    factors: Any = eqx.field(kw_only=True)
+    stages: Any = eqx.field(kw_only=True)
+    mass: Any = eqx.field(kw_only=True)
+    weights: Any = eqx.field(kw_only=True)
+    reach: Any = eqx.field(kw_only=True)
+    atol: Any = 1.0
     rtol: float = eqx.field(static=True, default=0.0)
     norm: Any = eqx.field(static=True, default=optx.max_norm)
 
@@ -96,13 +96,13 @@ class _Banded(diffrax.AbstractAdaptiveSolver):
         step = (t1 - t0) * _METHOD.tableau.a_diagonal[1]
         midway = y0[0] + (t1 - t0) / 2 * rates[0] * equations.smooth(system.form.count)[None]
         chord = _Chord(
-            system.factors(tables, moving[0], midway, step),
-            system.setting(moving[0]).stages,
-            self.mass,
-            step * self.weights,
-            jnp.max(jnp.abs(y0[1:]) * self.weights[None], axis=(1, 2)),
-            self.tolerance,
-            system.solve,
+            solve=system.solve,
+            factors=system.factors(tables, moving[0], midway, step),
+            stages=system.setting(moving[0]).stages,
+            mass=self.mass,
+            weights=step * self.weights,
+            reach=jnp.max(jnp.abs(y0[1:]) * self.weights[None], axis=(1, 2)),
+            atol=self.tolerance,
         )
         method = _METHOD(root_finder=chord, root_find_max_steps=_MOST_ITERATIONS, scan_kind="lax")
         args = (*args[:2], step)
@@ -139,6 +139,7 @@ def integrate(system: System, inputs: Inputs, start: Any, plan: Plan) -> Outcome
         return jnp.where(jnp.isfinite(jnp.sum(error)), size, jnp.inf)
 
     first = plan.tolerance * jnp.min(held)
+    locator = optx.Bisection(1e-12, 1e-9, flip=False)  # type: ignore[call-arg]
     saved = [diffrax.SubSaveAt(ts=plan.marks), diffrax.SubSaveAt(t1=True)]
     solution = diffrax.diffeqsolve(
         diffrax.ODETerm(field),
@@ -152,7 +153,7 @@ def integrate(system: System, inputs: Inputs, start: Any, plan: Plan) -> Outcome
         stepsize_controller=diffrax.PIDController(
             rtol=0.0, atol=plan.tolerance, norm=norm, dtmin=1e-3 * first, force_dtmin=False
         ),
-        event=diffrax.Event(overrun, optx.Bisection(1e-12, 1e-9, flip=False), direction=True),
+        event=diffrax.Event(overrun, locator, direction=True),
         adjoint=diffrax.ForwardMode(),
         max_steps=_MOST_STEPS,
         throw=False,

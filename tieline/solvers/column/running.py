@@ -72,7 +72,8 @@ def paths(leg: Leg) -> Path:
 
 def slopes(case: Case, numbers: dict[str, Any], legs: list[Leg], stretches: Any) -> list[Path]:
     """The paths, complex as `numbers` are. `stretches` keeps what all directions share."""
-    p, found = numbers["p"], []
+    p = numbers["p"]
+    found: list[Path] = []
     for place, leg in enumerate(legs):
         if place:
             setting, start, watches = _next(case, numbers, found)
@@ -87,7 +88,7 @@ def slopes(case: Case, numbers: dict[str, Any], legs: list[Leg], stretches: Any)
         watch = next((one for one in watches if one.name == leg.end and marks[-1]), None)
         if watch and (miss := watch.overrun(setting, marks[-1], states[-1]).imag):
             # The end moves so that its gauge stays on the limit.
-            plain = jax.tree.map(np.real, (p, setting, start))
+            plain: tuple[Any, Setting, Any] = jax.tree.map(np.real, (p, setting, start))
             if place not in stretches:
                 stretches[place] = case.integrator.slopes(*plain, leg.marks, stretch=1.0)
             moved = (
@@ -144,6 +145,6 @@ def _next(
     setting = setting._replace(key=step.key, kept=kept)
     if "reflux_ratio" in given:
         return setting._replace(draw=1 / (1 + given["reflux_ratio"])), start, watches
-    lost = given["purity"] - 10 * equations.band(given["purity"])
+    lost = given["purity"] - 10 * equations.band(given["purity"]) - 5 * case.integrator.tolerance
     watches.append(Watch(UNREACHABLE, equations.TOP_VAPOR, -1, lost))
     return setting._replace(purity=given["purity"]), start, watches

@@ -26,7 +26,9 @@ def figures(case: Case, numbers: dict[str, Any], paths: Sequence[Path]) -> dict[
     """The fields of a result. Each step after the first adds its rows from the second on."""
     count, charge = len(case.names), numbers["charge"]
     _, startup, *steps = paths
-    parts, time, collected, cuts = [], 0.0, 0.0, {}
+    parts: list[dict[str, Any]] = []
+    cuts: dict[str, dict[str, Any]] = {}
+    time = collected = 0.0
     for step, given, path in zip(case.steps, numbers["steps"], steps):
         part = _series(count, given, path)
         part["time"], part["collected"] = part["time"] + time, part["collected"] + collected
@@ -36,8 +38,8 @@ def figures(case: Case, numbers: dict[str, Any], paths: Sequence[Path]) -> dict[
         parts.append({name: rows[bool(parts) :] for name, rows in part.items()})
     series = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
     first, last = steps[0].states[0], steps[-1].states[-1]
-    drawn = sum(path.states[-1, 0] for path in steps)
-    heat = sum(path.states[-1, :, HEAT] for path in steps)
+    drawn = np.sum([path.states[-1, 0] for path in steps], axis=0)
+    heat = np.sum([path.states[-1, :, HEAT] for path in steps], axis=0)
     missing = charge - drawn[:count] - last[1:, :count].sum(0)
     gained = drawn[ENERGY] + last[1:, ENERGY].sum() - first[1:, ENERGY].sum()
     boilup = series["vapor_flow"][0, 1]

@@ -31,9 +31,8 @@ class System:
     def __init__(self, form: Form, tables: Layout, moving: Layout) -> None:
         self.form, self._tables, self._moving = form, tables, moving
         # diffrax traces its vector field many times over.
-        self.rates, self.factors, self.solve = map(
-            _native, (self._rates, self._factors, self._solve)
-        )
+        self.rates, self.solve = _native(self._rates), _native(self._solve)
+        self.factors = _native(self._factors)
 
     def setting(self, moving: Any) -> Setting:
         """The `Setting` in one row of `Inputs.moving`."""
