@@ -15,13 +15,13 @@ from tieline.solvers.diagrams import arguments, branches, starts, univolatility
 from tieline.solvers.diagrams.coexistence import Coexistence, Limits
 from tieline.solvers.diagrams.continuation import Point
 from tieline.solvers.diagrams.kernels import LN_P, LN_T, Kernels
-from tieline.solvers.diagrams.lattice import Lattice
+from tieline.solvers.diagrams.lattice import Gap, Lattice
 from tieline.solvers.diagrams.results import VAPOR_LIQUID, BinaryDiagram
 from tieline.solvers.diagrams.section import Section
 from tieline.solvers.request import Request, shown
 from tieline.solvers.status import Status
 
-_RUNGS = 40
+_RUNGS, _MOST_LADDERS = 40, 6
 
 
 def binary_diagram(
@@ -82,8 +82,8 @@ def binary_section(
             start = branches.diluted(system, end.u, sum(pair) - k, depth * branches.LN_DILUTE)
             if start and section.explore(system, start.u):
                 break
-    states = _ladder(section.lattice, np.full(2, value), varied, limits)
-    section.explore_gaps(states, np.eye(conditions.size)[varied])
+    gaps = _ladder(section.lattice, np.full(2, value), varied, limits)
+    section.explore_gaps(gaps, np.eye(conditions.size)[varied])
     return section
 
 
@@ -106,20 +106,21 @@ def _usual_limits(
     return min([*boiling, max(0.75 * min(values), 0.35 * max(values))]), 1.3 * max(values)
 
 
-def _ladder(
-    lattice: Lattice, state: np.ndarray, varied: int, limits: Limits
-) -> Iterator[np.ndarray]:
-    """States at which the binary splits, among rungs that close in wherever it nearly does."""
-    spans = [np.log(limits)]
-    for count in (_RUNGS, 9, 9, 9):
+def _ladder(lattice: Lattice, state: np.ndarray, varied: int, limits: Limits) -> Iterator[Gap]:
+    """The gaps at each rung. Rungs and lattice close in wherever the binary nearly splits."""
+    ladders = [(lattice, np.log(limits))]
+    for count in (_RUNGS, 9, 9, 9, 9):
         closer = []
-        for span in spans:
-            rungs, firmness = np.linspace(*span, count), []
+        for lattice, span in ladders:
+            rungs, found = np.linspace(*span, count), []
             for state[varied] in rungs:
-                firmness.append(lattice.firmness(state))
-                if firmness[-1] < 0:
-                    yield state.copy()
+                found.append(lattice.firmness(state))
+                if found[-1][0] < 0:
+                    yield from lattice.gaps(state)
+            firmness, windows = zip(*found)
             for k in range(1, count - 1):
-                if 0 <= firmness[k] < min(firmness[k - 1], firmness[k + 1], 0.7) - 1e-6:
-                    closer.append(rungs[[k - 1, k + 1]])
-        spans = closer
+                if -0.01 < firmness[k] < min(firmness[k - 1], firmness[k + 1], 0.7) - 1e-9:
+                    window = np.min(windows[k - 1 : k + 2]), np.max(windows[k - 1 : k + 2])
+                    finer = Lattice(lattice.kernels, lattice.free, lattice.vapor, window)
+                    closer.append((finer, rungs[[k - 1, k + 1]]))
+        ladders = closer[:_MOST_LADDERS]

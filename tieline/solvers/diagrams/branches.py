@@ -11,6 +11,7 @@ from tieline.solvers.diagrams.continuation import (
     Lost,
     Point,
     correct,
+    critical_between,
     crossing,
     follow,
     on_curve,
@@ -20,6 +21,7 @@ from tieline.solvers.diagrams.kernels import LN_ABSENT
 from tieline.solvers.request import shown
 
 UNSTABLE_BELOW = -1e-9
+_MERGED = 4e-3
 LN_DILUTE = np.log(1e-5)
 EDGE, CRITICAL, THREE_PHASE, LIMIT, LOST = "edge", "critical", "three-phase", "limit", "lost"
 
@@ -63,7 +65,7 @@ def walk(
             if point.critical and mirrored:
                 return Branch(system, points, CRITICAL)
     except Lost:
-        return Branch(system, points, LOST)
+        return _to_merger(system, points) if mirrored else Branch(system, points, LOST)
     edge = diluted(system, points[-1].u, gone[0], LN_ABSENT)
     return Branch(system, points + ([Point(edge.u, 0 * edge.u)] if edge else []), EDGE)
 
@@ -98,14 +100,33 @@ def _running_out(system: Coexistence, point: Point, free: Sequence[int]) -> list
     return [k for k in free if ln_x[:, k].max() < LN_DILUTE and slope[:, k].max() < -0.3]
 
 
+def _to_merger(system: Coexistence, points: list[Point]) -> Branch:
+    """A curve can turn too sharply for a leap, until rounding swamps it. Its mirror closes it."""
+    if system.distinct(points[-1].u, _MERGED) or len(points) < 3:
+        return Branch(system, points, LOST)
+    while len(points) > 2 and not system.distinct(points[-1].u, _MERGED / 2):
+        points.pop()
+    u, tangent = (system.chosen(vector, (1, 0))[1] for vector in points[-1][:2])
+    middle = critical_between(system, points[-1], Point(u, -tangent))
+    if abs((middle.u - points[-1].u) * system.weights(u)).max() > 1:
+        return Branch(system, points, LOST)
+    return Branch(system, [*points, middle], CRITICAL)
+
+
 def _to_junction(system: Coexistence, points: list[Point], unstable: Point, rival: Rival) -> Branch:
     """Where a pair is only just unstable, its rival is close to the third phase."""
     beyond = lambda point: bool(rival(system, point.u))
     near = crossing(system, points[-1], unstable, beyond, 0 if points[-1].bridged else 7)
     block, flag = rival(system, near.u)  # type: ignore[misc]
     three = system.of([*system.liquid, flag])
-    u = correct(three, np.concatenate([near.u[:-2], block, near.u[-2:]]), None, 40)[0]
-    if not three.distinct(u, 1e-3):
+    guesses = np.tile(np.concatenate([near.u[:-2], block, near.u[-2:]]), (3, 1))
+    # A rival that is much like one of the pair must be set farther off, or the two would merge.
+    own = system.blocks(near.u)
+    away = block - own[abs(np.exp(own) - np.exp(block)).sum(1).argmin()]
+    guesses[1:, len(near.u) - 2 : -2] += np.outer([0.6, 1.5], away)
+    solved = (correct(three, guess, None, 40)[0] for guess in guesses)
+    u = next((u for u in solved if three.distinct(u, 1e-3)), None)
+    if u is None:
         return Branch(system, points, LOST)
     end, weights = on_curve(*three.chosen(u, (0, 1))), system.weights(near.u) ** 2
     # A test on a lattice is a little late to see the third phase.

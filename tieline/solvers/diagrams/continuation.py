@@ -135,13 +135,19 @@ def follow(system: System, point: Point) -> Iterator[Point]:
                 break
             continue
         if leap:
-            assert apart is not None
-            share = np.array([apart @ u / (apart @ (u - new.u))])
-            (middle,), (slope,) = _cubic(point, new, apart, share)
-            yield Point(middle, slope, bridged=True, critical=True)
+            yield critical_between(system, point, new)
         yield new
         point, length = new, min(1.0, 2 * length, step * max(0.5, 0.05 / (bend + 1e-9)))
     raise Lost
+
+
+def critical_between(system: System, start: Point, end: Point) -> Point:
+    """Where the phases merge, between points on either side of that."""
+    apart = _apart(system, start.u)
+    assert apart is not None
+    share = np.array([apart @ start.u / (apart @ (start.u - end.u))])
+    (middle,), (slope,) = _cubic(start, end, apart, share)
+    return Point(middle, slope, bridged=True, critical=True)
 
 
 def _apart(system: System, u: np.ndarray) -> np.ndarray | None:

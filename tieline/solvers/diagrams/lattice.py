@@ -16,18 +16,27 @@ from tieline.solvers.diagrams.kernels import DENSE, Kernels, logarithm
 
 # By the number of components: the divisions of a side, and how many a gap must span.
 _DIVISIONS, _GAP = {2: 140, 3: 72}, {2: 2, 3: 4}
+Gap = tuple[tuple[bool, ...], np.ndarray]
+"""A rough tie line: the flags and the unknowns of a `Coexistence`."""
 
 
 class Lattice:
-    """Over the components `free`; finer towards the edges. Without `vapor`, of liquids only."""
+    """Over the components `free`; finer towards the edges. Without `vapor`, of liquids only.
 
-    def __init__(self, kernels: Kernels, free: Sequence[int], vapor: bool = True) -> None:
+    A binary's may be spread evenly over only a `window` of the first mole fraction.
+    """
+
+    def __init__(
+        self, kernels: Kernels, free: Sequence[int], vapor: bool = True, window: Any = None
+    ) -> None:
         self.kernels, self.free, self.vapor = kernels, list(free), vapor
         side = _DIVISIONS[len(free)]
         corners = itertools.product(range(side + 1), repeat=len(free) - 1)
         self.nodes = np.array([(*k, side - sum(k)) for k in corners if sum(k) <= side])
         amounts = np.zeros((len(self.nodes), kernels.count))
         amounts[:, self.free] = (self.nodes / side) ** 2 + 1e-9
+        if window is not None:
+            amounts[:, self.free] = np.linspace(*([x, 1 - x] for x in window), side + 1)
         self.x = amounts / amounts.sum(1, keepdims=True)
         self._ln_x = logarithm(self.x)
         self._last: tuple[Any, Any] = (None, None)
@@ -54,8 +63,8 @@ class Lattice:
         least = distance.argmin()
         return (blocks[least], liquid[least]) if distance[least] < UNSTABLE_BELOW else None
 
-    def gaps(self, state: np.ndarray) -> Iterator[tuple[tuple[bool, ...], np.ndarray]]:
-        """The flags and the unknowns of each rough tie line."""
+    def gaps(self, state: np.ndarray) -> Iterator[Gap]:
+        """The rough tie lines."""
         from scipy.spatial import ConvexHull, QhullError
 
         energy, blocks, liquid = self.phases(state)
@@ -74,8 +83,9 @@ class Lattice:
         for pair in np.column_stack([a, b])[wide | boiling]:
             yield tuple(map(bool, liquid[pair])), np.append(blocks[pair], state)
 
-    def firmness(self, state: np.ndarray) -> float:
-        """A binary's least x₁x₂ ∂²(G/RT)/∂x²: one if ideal, and negative where it splits."""
+    def firmness(self, state: np.ndarray) -> tuple[float, np.ndarray]:
+        """A binary's least x₁x₂ ∂²(G/RT)/∂x², which is negative if it splits; and a window on it."""
         x, energy = self.x[:, self.free[0]], self.phases(state)[0]
         curvature = 2 * np.diff(np.diff(energy) / np.diff(x)) / (x[2:] - x[:-2])
-        return float(np.fmin.reduce((curvature * (x * (1 - x))[1:-1])[2:-2], initial=1.0))
+        inner = np.nan_to_num(curvature * (x * (1 - x))[1:-1], nan=1.0)[2:-2]
+        return inner.min(), x[inner.argmin() + np.array([0, 6])]

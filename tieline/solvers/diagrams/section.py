@@ -15,7 +15,7 @@ from tieline.solvers.diagrams.branches import THREE_PHASE, Branch, Junction
 from tieline.solvers.diagrams.coexistence import Coexistence
 from tieline.solvers.diagrams.continuation import Point, correct, filled, on_curve
 from tieline.solvers.diagrams.kernels import DENSE, fractions
-from tieline.solvers.diagrams.lattice import Lattice
+from tieline.solvers.diagrams.lattice import Gap, Lattice
 from tieline.solvers.diagrams.results import (
     LIQUID_LIQUID,
     VAPOR_LIQUID,
@@ -61,10 +61,10 @@ class Section:
         self._add(halves[1]._replace(points=before + halves[1].points), halves[0].end)
         return True
 
-    def explore_gaps(self, states: Iterable[np.ndarray], normal: np.ndarray | None) -> None:
+    def explore_gaps(self, gaps: Iterable[Gap], normal: np.ndarray | None) -> None:
         """Explore from the lattice's rough tie lines, refined in planes that have this normal."""
         rough: dict[tuple[bool, ...], list[np.ndarray]] = {}
-        for liquid, u in itertools.chain.from_iterable(map(self.lattice.gaps, states)):
+        for liquid, u in gaps:
             rough.setdefault(liquid, []).append(u)
         for liquid, rows in rough.items():
             system, guesses = self.conditions.of(liquid), np.array(rows[:: 1 + len(rows) // 300])
@@ -83,6 +83,13 @@ class Section:
     def _add(self, branch: Branch, start: str) -> None:
         if len(branch.points) > 1:
             rows = filled(branch.system, branch.points)
+            # A region that was lost may be reached whole from its other end.
+            self.curves = [
+                old
+                for old in self.curves
+                if branches.LOST not in old.ends
+                or any(_distance(old.system, old.rows[side], rows) > 0.01 for side in (0, -1))
+            ]
             self.curves.append(Curve(branch.system, branch.points, (start, branch.end), rows))
 
     def _branch_out(self, junction: Junction) -> None:

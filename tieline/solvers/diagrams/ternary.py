@@ -35,7 +35,7 @@ def ternary_diagram(
     T, P = float(request["T"]), float(request["P"])
     conditions = Coexistence(kernels, (False, False), (LN_T, LN_P))
     section = Section(conditions, Lattice(kernels, range(3), vapor))
-    section.explore_gaps([np.log([T, P])], None)
+    section.explore_gaps(section.lattice.gaps(np.log([T, P])), None)
     regions = section.regions()
     if not regions:
         raise SolverError(
