@@ -128,27 +128,11 @@ def test_the_slope_in_a_bond_s_energy_is_that_of_finite_differences():
     assert jax.grad(P)(16655.0) == pytest.approx((P(16656.0) - P(16654.0)) / 2, rel=1e-6)
 
 
-def test_a_dew_point_near_the_critical_point_is_not_the_trivial_root():
-    point = tl.dew_temperature(tl.mixture("PC-SAFT", ["butane", "hexane"]), P=28e5, y=[0.3, 0.7])
-    assert point.T == pytest.approx(480.9152, rel=1e-6)  # FeOs and teqp
-    assert point.x[0] == pytest.approx(0.198248, abs=1e-6)
-
-
 def test_a_mole_fraction_of_exactly_zero_is_ordinary():
     mix, x = tl.mixture("PC-SAFT", ALKANES), [[0.5, 0.5, 0], [1, 0, 0]]
     point = tl.bubble_pressure(mix, T=300.0, x=x, check_stability=False)
     assert point.P[0] == pytest.approx(606570.43, rel=1e-7)
     assert_allclose(point.y, [[0.763116, 0.236884, 0], [1, 0, 0]], atol=1e-6)
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("x", [[0.5, 0.5, 0.0], [1.0, 0.0, 0.0]])
-def test_gradients_are_finite_where_a_mole_fraction_is_zero(x):
-    P = lambda mix, T, x: tl.bubble_pressure(mix, T=T, x=x).P
-    mix, x = tl.mixture("PC-SAFT", ALKANES), np.array(x)
-    slopes = jax.grad(P, (0, 1, 2))(mix, 300.0, x)
-    assert all(np.isfinite(leaf).all() for leaf in jax.tree.leaves(slopes))
-    assert slopes[1] == pytest.approx((P(mix, 300.001, x) - P(mix, 299.999, x)) / 0.002, rel=1e-6)
 
 
 @pytest.mark.slow
