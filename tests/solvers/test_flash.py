@@ -150,9 +150,9 @@ def test_no_vapour_and_all_vapour_are_the_bubble_and_dew_points():
 
 def test_a_vapour_fraction_is_found_in_the_retrograde_region_and_not_beyond():
     mix, z = pr("methane", "butane"), [0.93, 0.07]
-    there = tl.flash(mix, z=z, T=270.0, P=115e5)
+    there = tl.flash(mix, z=z, T=270.0, P=105e5)
     assert there.phase_count == 2
-    back = tl.flash(mix, z=z, P=[115e5, 200e5], vapor_fraction=there.vapor_fraction, strict=False)
+    back = tl.flash(mix, z=z, P=[105e5, 200e5], vapor_fraction=there.vapor_fraction, strict=False)
     assert back.T[0] == approx(270.0, abs=1e-6)
     assert back.status.tolist() == [tl.Status.OK, tl.Status.NO_SOLUTION]
 

@@ -9,6 +9,7 @@ import functools
 import itertools
 import math
 import os
+import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
@@ -21,7 +22,8 @@ from jax.extend.core import jaxprs_in_params
 
 from tieline.solvers.compiling import compiled
 
-_CHUNK = 512
+# A chunk has about this many numbers: enough to hide the cost of a call, and cheap for one state.
+_CHUNK = 6000
 _ROWS_FOR_A_THREAD = 64
 # XLA's single-function emitter cannot hold these, nor reductions that it gives to a library.
 _NEEDS_RUNTIME = {"dot_general", "sort", "scatter", "scatter-add", "lu", "triangular_solve",
@@ -35,9 +37,12 @@ class Layout:
     def __init__(self, example: Any) -> None:
         leaves, self.tree = jax.tree.flatten(example)
         self.shapes = tuple(np.shape(leaf) for leaf in leaves)
-        self.kinds = [jnp.result_type(leaf) for leaf in leaves]
+        kinds = [jnp.result_type(leaf) for leaf in leaves]
+        self._casts = [None if kind == np.float64 else kind for kind in kinds]
         ends = np.cumsum([0, *map(math.prod, self.shapes)]).tolist()
-        self.spans, self.width = list(itertools.pairwise(ends)), ends[-1]
+        spans = zip(self.shapes, itertools.pairwise(ends))
+        self._places = [(..., slice(*span) if shape else span[0]) for shape, span in spans]
+        self.width = ends[-1]
 
     def pack(self, state: Any) -> jax.Array:
         """One traced state as a row."""
@@ -46,53 +51,58 @@ class Layout:
     def rows(self, states: Any, batch: tuple[int, ...]) -> np.ndarray:
         """NumPy states that broadcast to `batch`, as a matrix with a row for each."""
         table = np.empty((*batch, self.width))
-        for leaf, shape, (start, end) in zip(jax.tree.leaves(states), self.shapes, self.spans):
+        for leaf, shape, place in zip(jax.tree.leaves(states), self.shapes, self._places):
             if len(shape) > 1:
-                leaf = np.reshape(leaf, (*np.shape(leaf)[: -len(shape)], end - start))
-            table[..., slice(start, end) if shape else start] = leaf
-        return table.reshape(-1, self.width)
+                leaf = np.reshape(leaf, (*np.shape(leaf)[: -len(shape)], math.prod(shape)))
+            table[place] = leaf
+        return table.reshape(math.prod(batch), self.width)
 
     def unpack(self, rows: Any) -> Any:
         """Rows, with any leading axes, as a pytree."""
         leaves = []
-        for shape, kind, (start, end) in zip(self.shapes, self.kinds, self.spans):
-            leaf = rows[..., start:end] if shape else rows[..., start]
-            if len(shape) > 1:
-                leaf = leaf.reshape(*rows.shape[:-1], *shape)
-            leaves.append(leaf if kind == float else leaf.astype(kind))
+        for shape, kind, place in zip(self.shapes, self._casts, self._places):
+            leaf = rows[place].reshape(*rows.shape[:-1], *shape) if len(shape) > 1 else rows[place]
+            leaves.append(leaf if kind is None else leaf.astype(kind))
         return self.tree.unflatten(leaves)
 
 
 class Shared:
     """A pytree of NumPy arrays that every state uses, also kept as one vector."""
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Shared, (self.tree,)
+
     def __init__(self, tree: Any) -> None:
         self.tree, self.layout = tree, Layout(tree)
-        self.vector = np.append(self.layout.rows(tree, ()), 0.0)
+        self.vector = self.layout.rows(tree, ())[0]
+        self.kernels: dict[Any, _Kernel] = {}
 
 
-def _in_turn(one: Callable[[Any, Any], Any], vector: Any, table: Any, width: int) -> jax.Array:
-    """`one(vector, row)` for as many rows of `table` as its last row says; `vector` ends in 0.
-
-    XLA is asked to emit all of it, loops included, as one native function. Its CPU runtime
-    otherwise dispatches each small kernel inside a loop by itself, which takes several times as
-    long both to compile and to run. The request changes no result.
-    """
+def _in_turn(one: Callable[..., Any], flat: Any, common: int, takes: int, gives: int) -> jax.Array:
+    """`one(vector, row)` for each row in use. `flat` is their count, the vector, and all rows."""
+    capacity = (len(flat) - 1 - common) // takes
     if not _on_cpu():
-        return jax.vmap(one, (None, 0))(vector, table[:-1])
+        return jax.vmap(one, (None, 0))(flat[1 : 1 + common], flat[1 + common :].reshape(-1, takes))
 
     @jax.jit
-    def states(vector: jax.Array, table: jax.Array) -> jax.Array:
-        fill = lambda k, out: jax.lax.dynamic_update_index_in_dim(out, one(vector, table[k]), k, 0)
-        # XLA aborts if such a function has an unused argument, so the count reads both.
-        count = (table[-1, 0] + vector[-1]).astype(int)
-        return jax.lax.fori_loop(0, count, fill, jnp.zeros((len(table) - 1, width)))
+    def states(flat: jax.Array) -> jax.Array:
+        vector, table = flat[1 : 1 + common], flat[1 + common :]
 
-    return natively(states, vector, table)
+        def fill(k: Any, out: jax.Array) -> jax.Array:
+            row = jax.lax.dynamic_slice_in_dim(table, k * takes, takes)
+            return jax.lax.dynamic_update_index_in_dim(out, one(vector, row), k, 0)
+
+        return jax.lax.fori_loop(0, flat[0].astype(int), fill, jnp.zeros((capacity, gives)))
+
+    return natively(states, flat)
 
 
 def natively(jitted: Any, *arrays: Any) -> jax.Array:
-    """`jitted(*arrays)`, which must use them all, as one native function if XLA can make it one."""
+    """`jitted(*arrays)`, which must use them all, as one native function if XLA can make it one.
+
+    XLA's CPU runtime otherwise dispatches each small kernel inside a loop by itself, which takes
+    several times as long both to compile and to run. The request changes no result.
+    """
     if not _on_cpu() or _needs_runtime(jitted.trace(*arrays).jaxpr.jaxpr, set()):
         return jitted(*arrays)
     return set_xla_metadata(jitted(*arrays), xla_cpu_small_call="true", inlineable="false")
@@ -126,13 +136,14 @@ def map_traced(function: Callable[[Any, Any], Any], shared: Any, states: Any, gi
 
     @jax.custom_batching.sequential_vmap
     def run(vector: jax.Array, rows: jax.Array) -> jax.Array:
-        table = jnp.concatenate([rows, jnp.full((1, takes.width), float(len(rows)))])
-        return _in_turn(one, *jax.lax.optimization_barrier((vector, table)), gives.width)
+        flat = jnp.concatenate([jnp.full(1, float(len(rows))), vector, rows.reshape(-1)])
+        flat = jax.lax.optimization_barrier(flat)
+        return _in_turn(one, flat, common.width, takes.width, gives.width)
 
     rows = jax.vmap(takes.pack)(states)
     if not len(rows):
         return gives.unpack(jnp.zeros((0, gives.width)))
-    return gives.unpack(run(jnp.append(common.pack(shared), 0.0), rows))
+    return gives.unpack(run(common.pack(shared), rows))
 
 
 def map_rows(
@@ -147,34 +158,61 @@ def map_rows(
 
     `key` must tell this function, and the structure of `shared`, from every other by its repr.
     """
-
-    def one(vector: jax.Array, row: jax.Array) -> jax.Array:
-        return gives.pack(function(shared.layout.unpack(vector), takes.unpack(row)))
-
-    def run(start: int) -> np.ndarray:
-        part = rows[start : start + size]
-        table = np.empty((_CHUNK + 1, takes.width))
-        table[: len(part)], table[-1, 0] = part, len(part)
-        if not _on_cpu():
-            table[len(part) : -1] = part[0]
-        return np.asarray(kernel(shared.vector, table))[: len(part)]
-
-    kernel = compiled(
-        (key, shared.layout.shapes, takes.shapes, gives.shapes),
-        lambda vector, table: _in_turn(one, vector, table, gives.width),
-        (shared.vector.shape, (_CHUNK + 1, takes.width)),
-        (_CHUNK, gives.width),
-    )
-    size = min(_CHUNK, max(_ROWS_FOR_A_THREAD, -(-len(rows) // _cores())))
-    if len(rows) <= size:
-        return run(0).copy() if len(rows) else np.empty((0, gives.width))
+    name = key, takes.width, gives.width
+    if (kernel := shared.kernels.get(name)) is None:
+        kernel = shared.kernels[name] = _Kernel(key, function, shared, takes, gives)
+    if len(rows) <= _ROWS_FOR_A_THREAD:
+        return kernel(rows).copy()
     result = np.empty((len(rows), gives.width))
+    size = min(kernel.capacity, max(_ROWS_FOR_A_THREAD, -(-len(rows) // (2 * _cores()))))
+    starts = iter(range(0, len(rows), size))
 
-    def store(start: int) -> None:
-        result[start : start + size] = run(start)
+    def work() -> None:
+        for start in starts:
+            result[start : start + size] = kernel(rows[start : start + size])
 
-    list(_pool(os.getpid()).map(store, range(0, len(rows), size)))
+    helpers = [_pool(os.getpid()).submit(work) for _ in range(_cores() - 1)]
+    try:
+        work()
+    finally:
+        list(starts)  # so that an interrupt stops the other threads too
+    for helper in helpers:
+        if not helper.cancel():
+            helper.result()
     return result
+
+
+class _Kernel:
+    """A compiled function of one `Shared` and up to `capacity` rows."""
+
+    def __init__(
+        self, key: Any, function: Callable[..., Any], shared: Shared, takes: Layout, gives: Layout
+    ) -> None:
+        layout, self._vector, self._own = shared.layout, shared.vector, threading.local()
+        self.capacity = max(_ROWS_FOR_A_THREAD, _CHUNK // max(takes.width, gives.width))
+        self._shape = (self.capacity, takes.width)
+        one = lambda vector, row: gives.pack(function(layout.unpack(vector), takes.unpack(row)))
+        self._code = compiled(
+            (key, layout.shapes, takes.shapes, gives.shapes),
+            lambda flat: _in_turn(one, flat, layout.width, takes.width, gives.width),
+            [(1 + layout.width + math.prod(self._shape),)],
+            (self.capacity, gives.width),
+        )
+
+    def __call__(self, rows: np.ndarray) -> np.ndarray:
+        if not hasattr(self._own, "buffers"):
+            self._own.buffers = self._buffers()
+        flat, table = self._own.buffers
+        flat[0], table[: len(rows)] = len(rows), rows
+        return np.asarray(self._code(flat))[: len(rows)]
+
+    def _buffers(self) -> tuple[np.ndarray, np.ndarray]:
+        """Aligned to 64 bytes, so that XLA reads them where they are."""
+        head = 1 + len(self._vector)
+        memory = np.ones(head + math.prod(self._shape) + 8)
+        flat = memory[-memory.ctypes.data % 64 // 8 :][: len(memory) - 8]
+        flat[1:head] = self._vector
+        return flat, flat[head:].reshape(self._shape)
 
 
 @functools.cache

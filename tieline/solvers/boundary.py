@@ -68,6 +68,12 @@ def distinct(fluid: Fluid, z: Any, inner: Any, dew: Any) -> Any:
     return jnp.where(dew, 1 / ratio, ratio) > 1.5
 
 
+def latent_heat(fluid: Fluid, T: Any, amounts: Any) -> Any:
+    """Roughly, the heat of vaporisation of these amounts, over RT for one mole."""
+    slopes = jax.jvp(lambda T: ln_volatility(fluid, T), (T,), (T,))[1]
+    return jnp.maximum(jnp.sum(amounts * slopes) / jnp.sum(amounts), 2.0)
+
+
 def _closed(
     fluid: Fluid, z: Any, T: Any, P: Any, ln_K: Any, dew: Any, free_T: Any
 ) -> tuple[Any, Any, Any, Any]:
@@ -78,9 +84,7 @@ def _closed(
     excess = jnp.where(dew, -ln_sum, ln_sum)
 
     def in_temperature() -> Any:
-        slopes = jax.jvp(lambda T: ln_volatility(fluid, T), (T,), (T,))[1]
-        slope = jnp.maximum(jnp.sum(amounts * slopes) / jnp.sum(amounts), 2.0)
-        return T / jnp.clip(1 + excess / slope, 0.6, 1.6), P
+        return T / jnp.clip(1 + excess / latent_heat(fluid, T, amounts), 0.6, 1.6), P
 
     T, P = branch(free_T, in_temperature, lambda: (T, P * jnp.exp(excess)))
     return T, P, ln_K - ln_sum, jnp.abs(ln_sum)

@@ -17,6 +17,7 @@ from typing import Any
 import jax
 import jax.numpy as jnp
 import jaxlib
+import numpy as np
 from jax.extend.backend import get_backend
 
 from tieline.solvers import cache
@@ -33,9 +34,13 @@ def compiled(
     The repr of `key` must tell it from every other function in this version of tieline.
     """
     if key not in _COMPILED:
+        # Two threads that both came first would make a client each, and mix their buffers.
+        with _LOCKS.setdefault(_device, threading.Lock()):
+            _device()
         with _LOCKS.setdefault(key, threading.Lock()):
             if key not in _COMPILED:
-                examples = [jax.ShapeDtypeStruct(shape, float) for shape in takes]
+                place = jax.sharding.SingleDeviceSharding(_device())
+                examples = [jax.ShapeDtypeStruct(shape, float, sharding=place) for shape in takes]
                 _COMPILED[key] = _load_or_compile(key, function, examples, gives)
     return _COMPILED[key]
 
@@ -49,22 +54,45 @@ def _load_or_compile(key: Any, function: Any, examples: Any, gives: tuple[int, .
     by_text = _digest(_machine(), lowered.as_text())
     kernel = _loaded(by_text, examples, gives) or lowered.compile()
     with contextlib.suppress(RuntimeError):  # not every backend can serialise
-        content = cache.read(by_text) or get_backend().serialize_executable(
-            kernel.runtime_executable()
-        )
+        content = cache.read(by_text) or _serialized(kernel, examples, gives)
         cache.write(by_key, content)
         cache.write(by_text, content)
     return kernel
 
 
+@functools.cache
+def _device() -> Any:
+    """On a CPU, a client of our own that runs code in the calling thread.
+
+    JAX's hands each call to another thread, which takes longer than most states do.
+    """
+    backend = get_backend()
+    if backend.platform == "cpu":
+        with contextlib.suppress(ImportError, AttributeError, TypeError):
+            from jaxlib.xla_client import make_cpu_client
+
+            backend = make_cpu_client(asynchronous=False)
+    return backend.local_devices()[0]
+
+
+def _serialized(kernel: Any, examples: Any, gives: tuple[int, ...]) -> bytes:
+    content = _device().client.serialize_executable(kernel.runtime_executable())
+    # What came from JAX's own cache is serialised without its machine code; running it raises.
+    if jax.config.values["jax_compilation_cache_dir"]:
+        copy = _deserialized(content, examples, gives) or kernel
+        np.asarray(copy(*(np.zeros(example.shape) for example in examples)))
+    return content
+
+
 def _loaded(name: str, examples: Any, gives: tuple[int, ...]) -> Any:
-    """JAX's own loader unpickles, so the code is put in the place of a trivial function's."""
     content = cache.read(name)
-    if content is None:
-        return None
+    return content and _deserialized(content, examples, gives)
+
+
+def _deserialized(content: bytes, examples: Any, gives: tuple[int, ...]) -> Any:
+    """JAX's own loader unpickles, so the code is put in the place of a trivial function's."""
     try:
-        backend = get_backend()
-        code = backend.deserialize_executable(content, backend.local_devices()[:1])
+        code = _device().client.deserialize_executable(content, [_device()])
         trivial = jax.jit(lambda *_: jnp.zeros(gives), keep_unused=True)
         shell: Any = trivial.lower(*examples).compile()
         unloaded = dataclasses.replace(shell._executable._unloaded_executable, xla_executable=code)

@@ -48,6 +48,15 @@ class Problem:
         return Layout(self.spec), Layout(self.blank), Layout((self.spec, self.blank))
 
     @functools.cached_property
+    def keys(self) -> list[str]:
+        """What tells each pass's compiled code from any other's, for one form of fluid."""
+        shapes = self.layouts[2].shapes
+        return [
+            repr((one.search.__module__, one.search.__name__, one.options, place > 0, shapes))
+            for place, one in enumerate(self.passes)
+        ]
+
+    @functools.cached_property
     def status_column(self) -> int:
         gives = self.layouts[1]
         return int(gives.unpack(np.arange(gives.width)).status)
@@ -67,21 +76,16 @@ def _solve_now(problem: Problem, fluid: Shared, spec: Any, batch: tuple[int, ...
     """A later pass is compiled only if some state needs it, and sees only those that do."""
     takes, gives, both = problem.layouts
     specs = takes.rows(spec, batch)
-    first, *later = problem.passes
-    name = lambda one: (
-        one.search.__module__,
-        one.search.__name__,
-        one.options,
-        fluid.tree.form.key,
-    )
+    form, (first, *later) = fluid.tree.form.key, problem.passes
     start = lambda fluid, spec: first.search(fluid, spec, problem.blank, *first.options)
-    rows = map_rows(name(first), start, fluid, specs, takes, gives)
-    for one in later:
-        chosen = rows[:, problem.status_column] == one.after
-        if chosen.any():
+    rows = map_rows((problem.keys[0], form), start, fluid, specs, takes, gives)
+    statuses = rows[:, problem.status_column]
+    for one, key in zip(later, problem.keys[1:]):
+        chosen = (statuses == int(one.after or 0)).nonzero()[0]
+        if len(chosen):
             resume = lambda fluid, pair, one=one: one.search(fluid, *pair, *one.options)
             pairs = np.concatenate([specs[chosen], rows[chosen]], axis=1)
-            rows[chosen] = map_rows((*name(one), "later"), resume, fluid, pairs, both, gives)
+            rows[chosen] = map_rows((key, form), resume, fluid, pairs, both, gives)
     return gives.unpack(rows.reshape(*batch, gives.width))
 
 
@@ -175,7 +179,7 @@ def loop(going: Callable[[Any], Any], advance: Callable[[Any], Any], start: Any)
 def nan_unless(ok: Any, values: Sequence[Any]) -> list[Any]:
     """`values`, whose leading axes are those of `ok`, with NaN for every failed state."""
     traced = isinstance(ok, jax.Array)
-    if not traced and ok.all():
+    if not traced and np.count_nonzero(ok) == ok.size:
         return [value[()] for value in values]
     factor = (jnp if traced else np).where(ok, 1.0, np.nan)
     return [v * factor.reshape(factor.shape + (1,) * (v.ndim - factor.ndim)) for v in values]

@@ -96,7 +96,7 @@ def flash(
 
 def _result(request: Request, found: Found) -> Flash:
     xp: Any = jnp if request.traced else np
-    ok, split, slots = found.status == Status.OK, found.split, found.vapor.shape[-1]
+    ok, split, slots = found.status == int(Status.OK), found.split, found.vapor.shape[-1]
     count = split.count * ok
     used = np.arange(slots) < count[..., None]
     phases = used * (int(Phase.LIQUID) + found.vapor * (Phase.VAPOR - Phase.LIQUID))

@@ -28,9 +28,8 @@ class _Value(NamedTuple):
 def root_of(phase: str) -> int:
     """The branch that a `phase=` argument names."""
     if not isinstance(phase, str) or phase.lower() not in _ROOTS:
-        raise InputError(
-            f'phase={phase!r} must be "liquid", "vapor" or "stable".{did_you_mean(str(phase), _ROOTS)}'
-        )
+        hint = did_you_mean(str(phase), _ROOTS)
+        raise InputError(f'phase={phase!r} must be "liquid", "vapor" or "stable".{hint}')
     return _ROOTS[phase.lower()]
 
 
@@ -49,7 +48,7 @@ def evaluate(
     found = request.solve(problem, states, **needs)
     if strict:
         request.raise_on_failure(what, found.status)
-    return engine.nan_unless(found.status == Status.OK, [found.value])[0]
+    return engine.nan_unless(found.status == int(Status.OK), [found.value])[0]
 
 
 @functools.cache

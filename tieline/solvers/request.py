@@ -80,6 +80,10 @@ class Request:
             total = value.sum(-1, keepdims=True)
             fine = (value.min(-1, keepdims=True) >= 0) & (abs(total - 1) < 1e-3)
             return value / total * jnp.where(fine, 1.0, jnp.nan)
+        if value.ndim == 1:  # plain floats check one state several times as fast
+            listed = value.tolist()
+            if min(listed) >= 0 and abs(sum(listed) - 1) <= _SUM_TOLERANCE:
+                return value / sum(listed)
         total = value @ np.ones(self.count)
         if value.size and not (value.min() >= 0 and abs(total - 1).max() <= _SUM_TOLERANCE):
             rows = value.reshape(-1, self.count)
@@ -103,7 +107,8 @@ class Request:
     def warn_outside(self, T: Any, x: Any, *roles: str) -> None:
         """Warn for correlations used out of range: those of a G^E liquid, or else `roles`."""
         if not roles and self.mixture.model.kind == "excess_gibbs":
-            roles = ("vapor_pressure", "henry")
+            poynting = ("liquid_volume",) if self.mixture.model._standard_state else ()
+            roles = ("vapor_pressure", "henry", *poynting)
         if roles and not self.traced:
             curves.warn_outside(self.mixture, roles, T, x)
 
@@ -111,7 +116,7 @@ class Request:
         self, what: str, status: Any, reason: Callable[[tuple[int, ...]], str] | None = None
     ) -> None:
         """Raise for the first failed state. `reason` may say more for the state at an index."""
-        if self.traced or not status.any():
+        if self.traced or not np.count_nonzero(status):
             return
         at = tuple(int(k) for k in np.argwhere(status != Status.OK)[0])
         state = ", ".join(self._shown(name, at) for name in self.states)
@@ -119,8 +124,8 @@ class Request:
         message = f"No {what} at {state}: {(reason and reason(at)) or REASONS[code]}."
         if self.batch:
             message += (
-                f" That is state {at[0] if len(at) == 1 else at}, and {np.count_nonzero(status)} of "
-                f"{status.size} failed; strict=False returns the others."
+                f" That is state {at[0] if len(at) == 1 else at}, and {np.count_nonzero(status)} "
+                f"of {status.size} failed; strict=False returns the others."
             )
         raise SolverError(message, code)
 

@@ -128,7 +128,7 @@ def _saturation(
     if strict:
         kind = f"{'retrograde ' * bool(retrograde)}{'dew' if dew else 'bubble'} point"
         request.raise_on_failure(kind, found.status, reason)
-    ok = found.status == Status.OK
+    ok = found.status == int(Status.OK)
     feed = z + (jnp if request.traced else np).zeros(found.w.shape)
     T, P, feed, w = engine.nan_unless(ok, [found.T, found.P, feed, found.w])
     request.warn_outside(T, feed)

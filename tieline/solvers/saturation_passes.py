@@ -12,12 +12,15 @@ import numpy as np
 
 from tieline.codegen.runtime import implicit, linearized, solve_linear
 from tieline.mixtures.fluid import Fluid
-from tieline.solvers import boundary, boundary_search, phases, stability
+from tieline.solvers import acceleration, boundary, boundary_search, phases, stability
 from tieline.solvers.boundary import Boundary
 from tieline.solvers.boundary_search import OTHER_BRANCH, WANTED, Goal
-from tieline.solvers.density import STABLE
+from tieline.solvers.density import LIQUID, STABLE, VAPOR
 from tieline.solvers.engine import Pass, Problem, branch, choose, loop
 from tieline.solvers.status import Status
+from tieline.units import R
+
+_NUDGE = 1e-6
 
 
 class Found(NamedTuple):
@@ -87,8 +90,66 @@ def _newton(fluid: Fluid, goal: Goal, guess: Boundary, dew: Any, free_T: Any) ->
 
 def _fast(fluid: Fluid, goal: Goal, _: Found, dew: bool, free_T: bool) -> Found:
     start = boundary.estimate(fluid, goal.z, goal.given, dew, free_T)
+    if fluid.form.cubic or fluid.form.excess:
+        return _substituted(fluid, goal, start, dew, free_T)
     guess = boundary.substitute(fluid, goal.z, start, dew, free_T, damping=0.0, limit=12)
     return _newton(fluid, goal, guess, dew, free_T)
+
+
+class _Sweep(NamedTuple):
+    """`u` is ln K and the free one of ln T and ln P. `ln_sum` is of z K, at `point`."""
+
+    u: Any
+    memory: acceleration.Memory
+    point: Boundary
+    ln_sum: Any
+    slope: Any
+    stage: Any
+    count: Any
+
+
+def _substituted(fluid: Fluid, goal: Goal, start: Any, dew: bool, free_T: bool) -> Found:
+    """Accelerated substitution alone, which is the quickest way where volumes need no search.
+
+    A last sweep, with only the free variable nudged, tells on which side the feed splits.
+    """
+    z, (T, P, ln_K), sign = goal.z, start, -1.0 if dew else 1.0
+    fixed = None if free_T else phases.isotherm(fluid, T)
+    sides = (VAPOR, LIQUID) if dew else (LIQUID, VAPOR)
+    heat = boundary.latent_heat(fluid, T, z * jnp.exp(ln_K)) if free_T else 0.0
+
+    def advance(state: _Sweep) -> _Sweep:
+        T, P = _state(goal.given, state.u[-1], free_T)
+        at, w = fixed or phases.isotherm(fluid, T), boundary.incipient(z, jnp.append(state.u, 0.0))
+        roots = [phases.find(at, P, x, side) for x, side in zip((z, w), sides)]
+        feed, other = (phases.at_volume(at, P, x, root)[0] for x, root in zip((z, w), roots))
+        ln_sum = jnp.log(jnp.sum(z * jnp.exp(feed - other)))
+        # By Clapeyron's equation, the sum follows T or P as fast as the volumes differ.
+        apart = jnp.clip(sign * (roots[1].V - roots[0].V) * P / (R * T), 0.3, 1.0)
+        step = sign * ln_sum / apart
+        step = -jnp.log(jnp.clip(1 + step / heat, 0.7, 1.4)) if free_T else step
+        image = jnp.append(feed - other - ln_sum, state.u[-1] + step)
+        weights = jnp.append(w + 1e-3, heat**2 if free_T else 1.0)
+        u, memory = acceleration.accelerated(state.memory, state.u, image, weights)
+        error = jnp.max(jnp.abs(image - state.u))
+        leap = jnp.max(jnp.abs(u - image) * jnp.append(jnp.ones_like(z), heat if free_T else 1.0))
+        u = image + (u - image) * jnp.minimum(1.0, 0.5 / leap)
+        solved = error < 1e-11
+        u = jnp.where(solved, state.u + _NUDGE * (jnp.arange(len(u)) == len(z)), u)
+        point = Boundary(T, P, jnp.concatenate([image[:-1], jnp.stack([roots[1].V, roots[0].V])]))
+        stage = jnp.where(jnp.isfinite(error), state.stage + solved, 3)
+        ahead = _Sweep(u, memory, point, ln_sum, 0.0, stage, state.count + 1)
+        return choose(state.stage == 1, state._replace(slope=state.ln_sum - ln_sum, stage=2), ahead)
+
+    u = jnp.append(ln_K, jnp.log(T if free_T else P))
+    first = _Sweep(u, acceleration.empty(u), Boundary(T, P, jnp.zeros(len(u) + 1)), 0.0, 0.0, 0, 0)
+    end = loop(lambda state: (state.stage < 2) & (state.count < 40), advance, first)
+    ln_V = jnp.log(end.point.inner[-2:])
+    inner = jnp.concatenate([end.point.inner[:-2], jnp.stack([ln_V[0] - ln_V[1], ln_V[1]])])
+    wanted = boundary_search.is_normal(end.slope, dew, free_T) ^ goal.retrograde
+    good = (end.stage == 2) & wanted & boundary.distinct(fluid, z, inner, dew)
+    status = jnp.where(good, Status.OK, Status.NOT_CONVERGED)
+    return _found(z, end.point._replace(inner=inner), status)
 
 
 def _careful(fluid: Fluid, goal: Goal, _: Found) -> Found:

@@ -91,7 +91,7 @@ def equilibrium(
     def advance(state: _Search) -> _Search:
         by_raoult = False if careful else state.rounds == 1
         bar = jnp.where(by_raoult, state.energy + stability.UNSTABLE_BELOW, jnp.inf)
-        new, energy, failure = _minimized(at, P, z, state.guess, bar, 200 if careful else 60)
+        new, energy, failure = _minimized(at, P, z, state.guess, bar, careful)
         taken = ~by_raoult | (energy < bar) if not careful else True
         best, energy = choose(taken, (new, energy), (state.best, state.energy))
         unsettled = taken & (new.count < state.guess.count)
@@ -135,7 +135,9 @@ def _by_raoult(at: Isotherm, P: Any, z: Any, feed: Split, wanted: Any) -> tuple[
     return feed._replace(beta=0.5 * (places < 2), ln_phi=ln_phi, count=2), between
 
 
-def _least_stable(at: Isotherm, P: Any, split: Split, thorough: bool) -> tuple[stability.Trial, Any]:
+def _least_stable(
+    at: Isotherm, P: Any, split: Split, thorough: bool
+) -> tuple[stability.Trial, Any]:
     if not thorough:  # then only a single phase is ever tested
         split = Split(*jax.tree.map(lambda leaf: leaf[:1], split[:4]), 1)
     # The lowest of the phases' fugacities, so that their last digits cannot look like a split.
@@ -144,7 +146,7 @@ def _least_stable(at: Isotherm, P: Any, split: Split, thorough: bool) -> tuple[s
 
 
 def _minimized(
-    at: Isotherm, P: Any, z: Any, guess: Split, bar: Any, limit: int
+    at: Isotherm, P: Any, z: Any, guess: Split, bar: Any, careful: bool
 ) -> tuple[Split, Any, Any]:
     """The split that `guess` leads to, its energy and a status.
 
@@ -177,7 +179,8 @@ def _minimized(
         kept = used & (beta > 0)
         kept = merged(split, kept)[1] if slots > 2 else kept
         enough = jnp.any(kept != used) | ((probes >= 2) & (energy >= bar))
-        return Probe(unknowns, image_of(ln_phi), energy, enough, (split, probes + 1))
+        weights = jnp.minimum(x[1:], x[:1])
+        return Probe(unknowns, image_of(ln_phi), weights, energy, enough, (split, probes + 1))
 
     def jacobian(best: Probe) -> Any:
         split = best.detail[0]
@@ -194,6 +197,13 @@ def _minimized(
 
         return linearized(image, best.at)[1]
 
-    best, failure = descend(probe, jacobian, image_of(guess.ln_phi), (guess, 0), 1e-10, limit)
+    best, failure = descend(
+        probe,
+        image_of(guess.ln_phi),
+        (guess, 0),
+        tolerance=1e-10,
+        limit=200 if careful else 60,
+        jacobian=jacobian if careful else None,
+    )
     split, kept = merged(best.detail[0], used & (best.detail[0].beta > 0))
     return ordered(split, kept, jnp.arange(slots), slots), best.energy, failure

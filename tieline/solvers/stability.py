@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 import jax.numpy as jnp
 
-from tieline.codegen.runtime import linearized
 from tieline.solvers import phases
 from tieline.solvers.density import LIQUID, VAPOR
 from tieline.solvers.descent import Probe, descend
@@ -35,25 +34,23 @@ def ln_of(x: Any) -> Any:
     return jnp.log(x + ABSENT)
 
 
-def normalized(ln_W: Any) -> Any:
-    """ln of the mole fractions, from ln of any amounts."""
-    shifted = ln_W - jnp.max(ln_W)
-    return shifted - jnp.log(jnp.sum(jnp.exp(shifted)))
-
-
 def least_distance(at: Isotherm, P: Any, d: Any, x: Any, V: Any, thorough: bool) -> Trial:
     """Search from vapour-like, liquid-like and near-pure phases, until one proves instability.
 
     The rows of `x`, with the volumes `V`, are the phases under test. `thorough` adds starts that
-    lie between them.
+    lie between them, and those near components too dilute to be likely to form a phase.
     """
     count = at.fluid.form.count
     present = jnp.max(x, axis=0) > 0
-    ln_K, ln_x = ln_volatility(at.fluid, at.T) - jnp.log(P), ln_of(x[0])
-    starts = [d, d - ln_K, ln_x + ln_K / 3]
+    ln_Psat, ln_x = ln_volatility(at.fluid, at.T), ln_of(x[0])
+    ln_K = ln_Psat - jnp.log(P)
+    starts = [d, d - ln_K]
     if thorough:
-        starts += [ln_x - ln_K / 3, ln_of(jnp.sum(x, axis=0)), jnp.zeros(count)]
-    general = jnp.stack(starts)
+        starts += [ln_x + ln_K / 3, ln_x - ln_K / 3, ln_of(jnp.sum(x, axis=0)), jnp.zeros(count)]
+    general, numbers = jnp.stack(starts), jnp.arange(len(starts) + count)
+    # d − ln K is ln of an activity, but too low where the vapour pressure is very small.
+    likely = present if thorough else d - ln_K > jnp.minimum(0.5 * ln_Psat - 6.5, -2.0)
+    tried = jnp.concatenate([jnp.ones(len(starts), bool), likely])
 
     def advance(state: Any) -> Any:
         number, least = state
@@ -61,17 +58,21 @@ def least_distance(at: Isotherm, P: Any, d: Any, x: Any, V: Any, thorough: bool)
         near_pure = jnp.where(jnp.arange(count) == which, 0.0, jnp.minimum(ln_x, 0.0) - 9.0)
         start = jnp.where(which < 0, general[jnp.minimum(number, len(starts) - 1)], near_pure)
         start = jnp.where(present, start, jnp.log(ABSENT))
-        trial = _minimize(at, P, d, x, V, normalized(start), jnp.where(number == 0, VAPOR, LIQUID))
-        return number + 1, choose(trial.distance < least.distance, trial, least)
+        trial = _minimize(at, P, d, x, V, start, jnp.where(number == 0, VAPOR, LIQUID))
+        following = jnp.min(jnp.where(tried & (numbers > number), numbers, len(numbers)))
+        return following, choose(trial.distance < least.distance, trial, least)
 
-    going = lambda state: (state[0] < len(starts) + count) & (state[1].distance >= UNSTABLE_BELOW)
+    going = lambda state: (state[0] < len(numbers)) & (state[1].distance >= UNSTABLE_BELOW)
     return loop(going, advance, (0, Trial(jnp.inf, d, d, Root(1.0, False))))[1]
 
 
 def _minimize(at: Isotherm, P: Any, d: Any, x: Any, V: Any, start: Any, wanted: Any) -> Trial:
+    ln_x = ln_of(x)
+
     def probe(unknowns: Any, _: Probe) -> Probe:
-        ln_w = normalized(unknowns)
-        w = jnp.exp(ln_w)
+        top = jnp.max(unknowns)
+        amounts = jnp.exp(unknowns - top)
+        w, ln_w = amounts / jnp.sum(amounts), unknowns - top - jnp.log(jnp.sum(amounts))
         root = phases.find(at, P, w, wanted)
         ln_phi = phases.at_volume(at, P, w, root)[0]
         gradient = ln_w + ln_phi - d
@@ -79,15 +80,13 @@ def _minimize(at: Isotherm, P: Any, d: Any, x: Any, V: Any, start: Any, wanted: 
         # Close to a phase under test the distance is quadratic, and leads nowhere else.
         slope = jnp.sum((w[None] - x) * gradient[None], axis=1)
         quadratic = (jnp.abs(2 * distance - slope) < 0.1 * slope) & (distance < 1e-3)
-        trivial = jnp.any(quadratic & (jnp.abs(root.V - V) < 0.1 * V))
-        return Probe(ln_w, normalized(d - ln_phi), distance, trivial, (ln_phi, root))
+        # Nor does a mixture that is nearly ideal all the way to that phase.
+        excess = jnp.abs(ln_phi[None] + ln_x - d[None])
+        ideal = jnp.max(jnp.where(x > 0, excess, 0.0), axis=1) < jnp.minimum(0.2 * distance, 0.1)
+        trivial = jnp.any((quadratic | ideal) & (jnp.abs(root.V - V) < 0.1 * V))
+        left = jnp.max(jnp.abs(gradient - distance))
+        plain = left < jnp.minimum(0.01 * jnp.abs(distance), 0.003)
+        return Probe(ln_w, d - ln_phi + distance, w, distance, trivial | plain, (ln_phi, root))
 
-    def jacobian(best: Probe) -> Any:
-        def image(unknowns: Any) -> Any:
-            w = jnp.exp(normalized(unknowns))
-            return normalized(d - phases.ln_phi(at, P, w, best.detail[1]))
-
-        return linearized(image, best.at)[1]
-
-    best, _ = descend(probe, jacobian, start, (d, Root(1.0, False)), tolerance=1e-6, limit=80)
+    best, _ = descend(probe, start, (d, Root(1.0, False)), tolerance=1e-8, limit=100)
     return Trial(best.energy, best.at, *best.detail)
