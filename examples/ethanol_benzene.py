@@ -77,7 +77,8 @@ def ethane_and_propylene(ax, data):
     (critical,) = diagram.critical_points
     print(
         f"\nEthane + propylene at {T} K, by PR with k = {mixture.parameters['k'][0, 1]:.3f}: "
-        f"critical at x1 = {critical.x[0]:.3f}, {critical.P / 1e6:.3f} MPa (measured 0.35, 4.861 MPa)"
+        f"critical at x1 = {critical.x[0]:.3f}, {critical.P / 1e6:.3f} MPa "
+        "(measured 0.35, 4.861 MPa)"
     )
     draw(ax, diagram, "P", 1e6, "PR")
     raoult = boil(tl.mixture("NRTL", names, b=0.0), np.linspace(0, 0.45, 20), T=T)

@@ -51,14 +51,12 @@ def test_tie_lines_with_one_side_missing_give_the_truth(nrtl):
 @pytest.mark.filterwarnings("ignore::tieline.errors.TielineWarning")
 def test_water_and_phenol_follow_their_binodal(measured):
     fit = tl.fit("NRTL", measured("water-phenol_lle_101.3kPa_erichsen1955"))
-    print(fit)
     assert fit.metrics["aad_x"] < 0.01 and fit.metrics["failed_points"] <= 1
 
 
 def test_ethanol_and_benzene_follow_their_pressures_and_enthalpies(measured):
     names = ["323.15K_zharov1963", "he_298.15K_zhao1986", "he_318.15K_stokes1973"]
     fit = tl.fit("NRTL", [measured(f"ethanol-benzene_{name}") for name in names])
-    print(fit)
     assert fit.metrics["aad_P_percent"] < 1.5
     assert fit.metrics["aad_excess_enthalpy_J_per_mol"] < 30
 

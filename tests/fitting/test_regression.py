@@ -112,7 +112,7 @@ def test_an_optax_optimiser_reaches_the_default_minimum(noisy, noisy_fit, optimi
     assert fit.metrics["objective"] == pytest.approx(noisy_fit.metrics["objective"], rel=1e-5)
 
 
-def test_an_optimiser_that_stands_still_gets_no_help(noisy, noisy_fit):
+def test_an_optimiser_that_stands_still_gets_no_help(noisy):
     with pytest.warns(tl.TielineWarning):
         fit = tl.fit("NRTL", noisy, optimizer=optax.set_to_zero(), starts=1)
     assert fit.values.tolist() == [0, 0, 0.3]
@@ -165,6 +165,7 @@ def test_a_row_that_lacks_an_input_is_counted_and_named(noisy):
         ({"loss": "hubber"}, "Did you mean 'huber'"),
         ({"weights": [1, 2]}, "one entry for each of the 1 datasets"),
         ({"weights": [-1]}, "not negative"),
+        ({"bounds": {"b": (5, 1)}}, r"must be \(low, high\)"),
         ({"starts": 0}, "whole number"),
         ({"optimizer": "adam"}, "optax"),
         ({"test": "file.csv"}, "tl.read_data"),

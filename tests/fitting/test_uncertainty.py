@@ -70,6 +70,22 @@ def test_a_parameter_on_its_bound_is_warned_of(nrtl):
         tl.fit("NRTL", nrtl.data((250.0, 300.0, 1.3)))
 
 
+def test_a_minimum_far_outside_the_search_range_is_found_and_warned_of(nrtl):
+    data = nrtl.data((30_000.0, 400.0, 0.06))
+    with pytest.warns(
+        tl.TielineWarning, match=r"b\[A, B\] = 3e\+04 is far outside its usual range"
+    ):
+        assert tl.fit("NRTL", data).values == pytest.approx([30_000, 400, 0.06], rel=1e-4)
+
+
+def test_given_bounds_replace_the_declared_ones(nrtl):
+    with pytest.warns(tl.TielineWarning, match=r"b\[B, A\] is on its bound, 450,"):
+        assert tl.compare(["NRTL"], nrtl.data(), bounds={"b": (0, 450)}).best.values[1] == 450
+        tl.fit("NRTL", nrtl.data(), bounds={"b[B, A]": (None, 450)})
+    wide = tl.fit("NRTL", nrtl.data((250.0, 300.0, 1.3)), bounds={"alpha": (0.1, 2)})
+    assert wide.values == pytest.approx([250, 300, 1.3], rel=1e-5)
+
+
 def test_parameters_that_one_isotherm_cannot_separate_are_warned_of(noisy, noisy_fit):
     with pytest.warns(tl.TielineWarning, match=r"Not determined by the data: a\[A, B\].*b\[B, A\]"):
         fit = tl.fit("NRTL", noisy, free=["a", "b", "alpha"], starts=4)

@@ -140,6 +140,8 @@ def _start(fluid: Fluid, point: Point, route: Any) -> tuple[Any, Any]:
     length = jnp.where(route == _DIRECT, 0.0, jnp.max(jnp.abs(whole)))
     course = whole / jnp.maximum(jnp.max(jnp.abs(whole)), 1e-300)
     z, given = point.z - length * course[1:], point.given * jnp.exp(-length * course[0])
+    if fluid.form.excess:
+        level += fluid.at_composition("excess", fluid.at_temperature("excess", reference), z)["d_n"]
 
     def advance(state: Any) -> Any:
         """Newton's method in reference/T, in which ln P is convex."""

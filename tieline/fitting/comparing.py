@@ -43,6 +43,7 @@ def compare(
     test: Any = None,
     free: Any = None,
     fixed: Any = None,
+    bounds: Any = None,
     objective: Any = None,
     weights: Any = None,
     loss: Any = None,
@@ -84,7 +85,9 @@ def compare(
         own, own_test = tuple(sets[k] for k in system.data), tuple(tested[k] for k in system.test)
         chosen, left_out = (named, {}) if named else defaults.choose(own)
         parts.append((own, own_test, left_out, _as_models(chosen)))
-    _check_names([one for *_, chosen in parts for one in chosen], free, fixed, values)
+    names = [*as_names(free or (), "free"), *as_names(fixed or (), "fixed")]
+    names += [*as_names(bounds or (), "bounds"), *(n for n in values if n not in _FOR_EVERY_MODEL)]
+    _check_names([one for *_, chosen in parts for one in chosen], names)
     for number, (own, own_test, _, chosen) in enumerate(parts):
         own_weights = tuple(factors[sets.index(one)] for one in own)
         try:
@@ -99,7 +102,7 @@ def compare(
             tasks.append(task := _Task(number, model, model.name + where, result=unusable))
             try:
                 if not unusable:
-                    options = _applicable(one, free, fixed, values)
+                    options = _applicable(one, free, fixed, bounds, values)
                     task.job = prepare(one, own, own_test, own_weights, settings, *options)
             except InputError as error:
                 task.result = error
@@ -170,9 +173,8 @@ def _has(one: Model | Mixture, name: str) -> bool:
     return bool(_model_of(one).parameters._matches(bare(name)))
 
 
-def _check_names(models: Sequence[Any], free: Any, fixed: Any, values: Mapping[str, Any]) -> None:
-    given = [name for name in values if name not in _FOR_EVERY_MODEL]
-    for name in [*as_names(free or (), "free"), *as_names(fixed or (), "fixed"), *given]:
+def _check_names(models: Sequence[Any], names: Sequence[str]) -> None:
+    for name in names:
         if not any(_has(one, name) for one in models):
             known = sorted({each for one in models for each in _model_of(one).parameters})
             raise InputError(
@@ -181,14 +183,12 @@ def _check_names(models: Sequence[Any], free: Any, fixed: Any, values: Mapping[s
             )
 
 
-def _applicable(one: Any, free: Any, fixed: Any, values: Mapping[str, Any]) -> tuple[Any, Any, Any]:
-    """`free`, `fixed` and the values for one model. With none of `free`, it picks its own."""
-    if free:
-        free = [name for name in as_names(free, "free") if _has(one, name)] or None
-    held = [name for name in as_names(fixed or (), "fixed") if _has(one, name)]
+def _applicable(one: Any, free: Any, fixed: Any, bounds: Any, values: Any) -> tuple[Any, ...]:
+    """The options that name parameters, for one model. With none of `free`, it picks its own."""
+
+    def own(given: Any, general: Sequence[str] = ()) -> Any:
+        names = [name for name in as_names(given or (), "") if name in general or _has(one, name)]
+        return {name: given[name] for name in names} if isinstance(given, Mapping) else names
+
     general = () if isinstance(one, Mixture) else _FOR_EVERY_MODEL
-    return (
-        free,
-        {name: fixed[name] for name in held} if isinstance(fixed, Mapping) else held,
-        {name: value for name, value in values.items() if name in general or _has(one, name)},
-    )
+    return (own(free) or None) if free else free, own(fixed), own(bounds), own(values, general)

@@ -22,7 +22,7 @@ _NODES = 41
 
 
 def of_parameters(free: Free, values: np.ndarray, errors: np.ndarray) -> Iterator[str]:
-    """Entries on a bound, and those that the data do not determine."""
+    """Entries on a bound or far afield, and those that the data do not determine."""
     (low, high), width = free.bounds, np.diff(free.box, axis=0)[0]
     bound = np.minimum(values - low, high - values) <= 1e-8 * width
     for label, value in zip(np.array(free.labels)[bound], values[bound]):
@@ -30,6 +30,13 @@ def of_parameters(free: Free, values: np.ndarray, errors: np.ndarray) -> Iterato
             f"{label} is on its bound, {value:.6g}, so its standard error means little. Hold it "
             "at a customary value, or try another model."
         )
+    for label, value, declared in zip(free.labels, values, free.declared):
+        first, last = declared.search or (-np.inf, np.inf)
+        if declared.kind == "binary" and not 2 * first - last < value < 2 * last - first:
+            yield (
+                f"{label} = {value:.3g} is far outside its usual range, {first:g} to {last:g}. Such "
+                "a minimum seldom predicts well. Give it bounds, or hold another parameter fixed."
+            )
     if np.isnan(errors).any():
         yield "There are too few residuals to estimate the parameters' errors. Add data."
     elif (loose := errors > np.clip(np.abs(values), 0.1 * width, 0.5 * width)).any():

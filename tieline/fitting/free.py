@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from tieline.codegen.notation import COMPONENT
 from tieline.errors import InputError
 from tieline.mixtures.mixture import Mixture, Origin
 from tieline.mixtures.values import position
-from tieline.models.parameters import Parameter
+from tieline.models.parameters import Interval, Parameter
 
 FITTED = Origin(("fitted",))
 Entry = tuple[str, tuple[int, ...]]
@@ -23,10 +23,11 @@ Entry = tuple[str, tuple[int, ...]]
 
 @dataclass(frozen=True)
 class Free:
-    """Some entries of a mixture's parameters, as one vector."""
+    """Some entries of a mixture's parameters, as one vector. `limits` replace declared bounds."""
 
     mixture: Mixture
     entries: tuple[Entry, ...]
+    limits: Mapping[Entry, Interval] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.entries)
@@ -55,12 +56,15 @@ class Free:
     @property
     def bounds(self) -> np.ndarray:
         """Rows low and high."""
-        return np.array([parameter.bounds for parameter in self.declared]).reshape(-1, 2).T
+        pairs = [self.limits.get(at, one.bounds) for at, one in zip(self.entries, self.declared)]
+        return np.array(pairs).reshape(-1, 2).T
 
     @property
     def box(self) -> np.ndarray:
         """Rows low and high of where to look for starts. Its sides are each entry's scale."""
-        return np.array(list(map(_search, self.declared, self.values))).reshape(-1, 2).T
+        return (
+            np.array(list(map(_search, self.declared, self.values, *self.bounds))).reshape(-1, 2).T
+        )
 
     def directions(self) -> dict[str, np.ndarray]:
         """By full name: how each entry, along the first axis, moves the parameter's array."""
@@ -98,13 +102,15 @@ class Free:
         return np.vstack([np.clip(self.values, *self.bounds), spread])
 
 
-def _search(parameter: Parameter, value: float) -> tuple[float, float]:
-    low, high = parameter.bounds
-    if parameter.search is None and math.isfinite(high - low):
+def _search(parameter: Parameter, value: float, low: float, high: float) -> Interval:
+    search = parameter.search
+    if search and (search[0] >= high or search[1] <= low):
+        search = None
+    if search is None and math.isfinite(high - low):
         return low, high
     value = min(max(value, low), high)
     reach = abs(value) * (0.1 if parameter.shared else 0.5) or 1.0
-    first, last = parameter.search or (value - reach, value + reach)
+    first, last = search or (value - reach, value + reach)
     return max(first, low), min(last, high)
 
 
@@ -137,6 +143,25 @@ def choose(
     order = list(mixture.model.parameters.by_key)
     kept = sorted(set(chosen) - held, key=lambda entry: (order.index(entry[0]), entry[1]))
     return Free(mixture, tuple(kept))
+
+
+def bounded(free: Free, bounds: Any, groups: Collection[Sequence[int]]) -> Free:
+    """`free`, kept within `bounds`: (low, high) by name, with None for no limit."""
+    if not isinstance(bounds, Mapping):
+        raise InputError(f'bounds={bounds!r} must be a mapping, such as {{"b": (-1000, 2500)}}.')
+    limits = {}
+    for name, pair in bounds.items():
+        try:
+            low, high = (
+                end if given is None else float(given)
+                for given, end in zip(pair, (-math.inf, math.inf), strict=True)
+            )
+        except (TypeError, ValueError):
+            low = high = math.nan
+        if not low < high:
+            raise InputError(f"The bounds of {name} must be (low, high), not {pair!r}.")
+        limits.update(dict.fromkeys(_named(free.mixture, str(name), groups), (low, high)))
+    return replace(free, limits=limits)
 
 
 def _usual(

@@ -16,7 +16,7 @@ from tieline.data.dataset import Dataset
 from tieline.errors import InputError, TielineWarning
 from tieline.fitting import likelihood, terms
 from tieline.fitting.deviations import is_isobaric
-from tieline.fitting.free import Free, assigned, bare, choose
+from tieline.fitting.free import Free, assigned, bare, bounded, choose
 from tieline.fitting.problem import places
 from tieline.fitting.settings import LIKELIHOOD, Settings, as_names
 from tieline.fitting.systems import members
@@ -48,6 +48,7 @@ def prepare(
     settings: Settings,
     free: Any,
     fixed: Any,
+    bounds: Any,
     values: Mapping[str, Any],
 ) -> Job:
     """The arguments are `tl.fit`'s."""
@@ -71,6 +72,7 @@ def prepare(
             _warn_outside(mixture, dataset)
     groups = [places(mixture, dataset) for dataset in data]
     chosen = choose(mixture, groups, names, held, _spans_temperature(data))
+    chosen = bounded(chosen, bounds or {}, groups)
     if names is None and not len(chosen) and all(len(group) == 1 for group in groups):
         offered = [name for name, one in mixture.model.parameters.items() if one.kind == "pure"]
         raise InputError(

@@ -18,6 +18,7 @@ def fit(
     test: Any = None,
     free: Any = None,
     fixed: Any = None,
+    bounds: Any = None,
     objective: Any = None,
     weights: Any = None,
     loss: Any = None,
@@ -32,7 +33,8 @@ def fit(
 
     `test` data are predicted but not fitted. `free` names the parameters to fit, in place of the
     model's own choice, and `fixed` those to hold, or maps them to values; "b[ethanol, water]" is
-    one entry. Further keywords are as for `tl.mixture`, in SI.
+    one entry. `bounds` maps such names to (low, high), in place of the declared bounds. Further
+    keywords are as for `tl.mixture`, in SI.
 
     Vapour–liquid residuals are ΔP/P and Δy at each measured T and x. `objective` may instead be
     "P", "y", "T" (ΔT [K] at the measured P), "max-likelihood", or a JAX function from a mixture and
@@ -53,7 +55,8 @@ def fit(
         raise InputError("data is empty. Give at least one tl.Dataset.")
     settings = Settings(objective, loss, loss_scale, optimizer, starts, seed, folds)
     notes = list(notes_on_data(sets, tested, settings.objective))
-    job = prepare(model, sets, tested, as_weights(weights, sets), settings, free, fixed, values)
+    factors = as_weights(weights, sets)
+    job = prepare(model, sets, tested, factors, settings, free, fixed, bounds, values)
     outcome = solve(job)
     outcome["warnings"][:0] = notes
     for note in outcome["warnings"]:

@@ -13,7 +13,7 @@ from tieline.fitting.settings import Settings
 
 _STARTS_AN_ENTRY, _MOST_STARTS = 10, 80
 _FINALISTS, _OPTAX_STARTS = 4, 5
-_HOPS = np.array([0.1, 0.5, 0.9, 1.4, 3.0, 10.0])  # in search ranges, from the lower end
+_HOPS = np.array([0.1, 0.5, 0.9, 1.5, 4.0, 14.0])  # in search ranges, from the lower end
 
 
 class Best(NamedTuple):
@@ -67,19 +67,24 @@ def marquardt(problem: Problem, starts: np.ndarray, loss: Loss) -> Best:
     if len(starts) > 1:
         starts = finalists(starts)
         if len(problem.free) > 2:
-            starts = finalists(np.vstack([starts, _hops(problem, starts[0])]))
+            # From the best minimum, and from the best one inside the search ranges.
+            origins = starts[sorted({0, int(np.argmin(_outside(problem, starts)))})]
+            starts = finalists(np.vstack([starts, *(_hops(problem, one) for one in origins)]))
     fine: dict[str, Any] = {"tolerance": 1e-11, "limit": 400}
     found = minimize(problem, starts, loss, **fine)
     # A warm start may have crept along a solution that a fresh calculation would not find.
-    if problem.free.mixture.model.kind == "helmholtz":
-        cost = cold(found.values)
-        if (astray := cost > 1.001 * found.cost + 1e-20).any():
-            again = minimize(problem, starts[astray], loss, warm=False, tolerance=1e-7, limit=60)
-            found = Minima(*map(np.concatenate, zip(found._replace(cost=cost), again)))
+    cost = cold(found.values)
+    if (astray := cost > 1.001 * found.cost + 1e-20).any():
+        again = minimize(problem, starts[astray], loss, warm=False, tolerance=1e-7, limit=60)
+        found = Minima(*map(np.concatenate, zip(found._replace(cost=cost), again)))
     # Of minima that are as good as equal, one inside the search ranges is the more plausible.
+    handicap = 1 + 0.003 * _outside(problem, found.values)
+    return _least(found._replace(cost=found.cost * handicap), loss)
+
+
+def _outside(problem: Problem, values: np.ndarray) -> np.ndarray:
     low, high = problem.free.box
-    outside = ((found.values < low) | (found.values > high)).any(1)
-    return _least(found._replace(cost=found.cost * (1 + 0.003 * outside)), loss)
+    return ((values < low) | (values > high)).any(1)
 
 
 def _hops(problem: Problem, best: np.ndarray) -> np.ndarray:
@@ -89,8 +94,11 @@ def _hops(problem: Problem, best: np.ndarray) -> np.ndarray:
     search range, and that few starts from inside the range lead to.
     """
     far = np.clip(problem.free.box[0] + _HOPS[:, None] * problem.scale, *problem.free.bounds)
-    hops = np.where(np.eye(len(best), dtype=bool), far[:, None], best)
-    return np.unique(hops.reshape(-1, len(best)), axis=0)
+    alone, low = np.eye(len(best), dtype=bool), problem.free.bounds[0]
+    # Far out, a term survives only if what damps it, such as NRTL's alpha, is at its least.
+    damped = np.where(np.isfinite(problem.free.bounds).all(0), low, best)
+    hops = [np.where(alone, far[:, None], best), np.where(alone, far[-2:, None], damped)]
+    return np.unique(np.vstack(hops).reshape(-1, len(best)), axis=0)
 
 
 def _distinct(ranked: np.ndarray, scale: np.ndarray) -> np.ndarray:
