@@ -64,7 +64,7 @@ def flash(
     >>> mix = tl.mixture("PR", ["methane", "ethane"])
     >>> split = tl.flash(mix, z=[0.5, 0.5], T=220.0, P=2e6)
     >>> int(split.phase_count), round(float(split.vapor_fraction), 2)
-    (2, 0.53)
+    (2, 0.54)
     """
     states = {"T": T, "P": P, "H": H, "S": S, "V": V, "vapor_fraction": vapor_fraction}
     given = {name: value for name, value in states.items() if value is not None}

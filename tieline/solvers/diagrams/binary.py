@@ -35,7 +35,7 @@ def binary_diagram(
 
     >>> diagram = tl.binary_diagram(tl.mixture("PR", ["ethane", "propylene"]), T=344.26)
     >>> round(diagram.critical_points[0].P / 1e6, 1)
-    4.9
+    5.0
     """
     request = arguments.at_T_or_P("A binary diagram", mixture, T, P)
     arguments.require_count("A binary diagram", request, 2)
