@@ -65,6 +65,8 @@ OF_OTHERS = [
     (tl.helmholtz, "not extensive", lambda: pairs(k()[i, j]) / V),
     (tl.helmholtz, "not extensive", lambda: total * log(V)),
     (tl.helmholtz, "not extensive", lambda: tl.implicit("X", lambda X: X * V - total**3)),
+    (tl.helmholtz, "not extensive", lambda: log(1 - 6e23 * total * each(tl.pure("v")[i]) / V)),
+    (tl.alpha_function, r"as in cubic.m\[i\], not a call", lambda cubic: cubic.m(0.1)),
     (tl.helmholtz, "n needs its indices.*`total`", lambda: n**2 / V),
     (tl.mixing_rule, r"must return \(a, b\)", lambda a, b: each(a[i])),
     (tl.mixing_rule, r"stray free index i, in b\[i\]", lambda a, b: (each(a[i]), b[i])),

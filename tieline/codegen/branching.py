@@ -34,7 +34,8 @@ def as_branches(function: type, args: Sequence[Expr]) -> Expr:
 
 def self_contained(branches: Piecewise) -> Expr:
     """`branches`, with no branch resting on a name or a sum that may be undefined outside it."""
-    pairs, earlier = [], []
+    pairs = []
+    earlier: list[sympy.Basic] = []
     for value, condition in branches.args:
         pairs.append((_inside(value, [condition, *earlier]), condition))
         earlier.append(sympy.Not(condition))

@@ -52,6 +52,6 @@ def expression(
             e: entry(e.tensor, tuple(positions.get(s, s) for s in e.indices))
             for e in elements(body)
         }
-        return body.xreplace({**positions, **entries})
+        return body.xreplace(dict([*positions.items(), *entries.items()]))
 
     return entry(program.outputs[output], subscripts)

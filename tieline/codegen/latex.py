@@ -93,9 +93,10 @@ def equations(
     printer = _Printer(e.tensor for body in reversed(found.values()) for e in elements(body))
     rows = [f"{left} &= {printer.doprint(result)}" for left, result in results.items()]
     for tensor, body in reversed(found.items()):
-        meaning = tensor and (bound or {}).get(tensor, tensor.meaning)
-        if tensor is None or meaning is None or tensor in omit:
+        if tensor is None or tensor in omit:
             continue
+        meaning = bound[tensor] if bound and tensor in bound else tensor.meaning
+        assert meaning is not None
         name = printer.doprint(Element(tensor, meaning.indices))
         if isinstance(meaning, Unknown):
             rows.append(rf"0 &= {printer.doprint(body)} \quad \text{{(fixes }} {name} \text{{)}}")

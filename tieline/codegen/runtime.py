@@ -69,7 +69,8 @@ def implicit(equations: Equations, root: jax.Array, given: Any) -> jax.Array:
 
 def _implicit_rule(equations: Equations, primals: Any, tangents: Any) -> Any:
     root, given = implicit(equations, *primals), primals[1]
-    leaves, tree = jax.tree.flatten(given)
+    leaves = jax.tree.leaves(given)
+    tree: Any = jax.tree.structure(given)
     moving = {
         place: tangent
         for place, tangent in enumerate(tree.flatten_up_to(tangents[1]))

@@ -127,7 +127,8 @@ def _check_scaling(declaration: Declaration) -> None:
         return generator.uniform(0.2, 0.9, [sizes[over] for over in tensor.ranges])
 
     factor = 2.0 if declaration.kind == "helmholtz" else 1.0
-    for volume in (1e-4, 1e-2, 1.0, 1e2, 1e4):
+    # Parameters are drawn near 1 whatever their units, so some volume must suit their scale.
+    for volume in (1e-4, 1e-2, 1.0, 1e2, 1e4, 1e25):
         values = {key: draw(tensor) for key, tensor in program.parameters.items()}
         at = [draw(element.tensor) for element in inputs[3:]]
         one, two = (

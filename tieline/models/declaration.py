@@ -22,6 +22,7 @@ _RETURNS = {"mixing_rule": ("a", "b"), "cubic": ("Omega_a", "Omega_b", "delta1",
 _FROM_SYMPY = "Take exp, log and sqrt from sympy: those of math, NumPy and JAX need numbers."
 _ADVICE = {
     "truth value": "A symbol has no value for `if`, max or min. Use sympy's Piecewise, Max or Min.",
+    "'Element' object is not callable": "A symbol takes subscripts, as in cubic.m[i], not a call.",
     "not iterable": "Loop over components with Sum, as in Sum(x[i] * b[i], i).",
     "has no len()": "A declaration holds for any number of components. Sum over them with Sum.",
     "lower and upper bounds": "It uses sympy's Sum. Import Sum from tieline.symbols instead.",

@@ -138,9 +138,9 @@ class Model:
         lengths = {**ranges, **self._sizes(components, sizes)}
         if unrolled is None:
             unrolled = components <= _UNROLLED and np.count_nonzero(list(lengths.values())) == 1
-        key = (unrolled, *sorted(lengths.items()))
+        key = (unrolled, tuple(sorted(lengths.items())))
         if key not in self._sources:
-            self._sources[key] = module_source(self._program, dict(key[1:]), unrolled, self.name)
+            self._sources[key] = module_source(self._program, dict(key[1]), unrolled, self.name)
         return self._sources[key]
 
     def expression(self, quantity: str, components: int | None = None) -> sympy.Expr:
