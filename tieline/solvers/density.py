@@ -60,7 +60,8 @@ def _cubic_roots(known: dict[str, Any], T: Any, target: Any) -> tuple[Any, Any]:
         return 2 * jnp.sqrt(q) * t
 
     def of_one() -> Any:
-        s = -jnp.where(r < 0, -1.0, 1.0) * jnp.cbrt(jnp.abs(r) + jnp.sqrt(r**2 - q**3) + 1e-300)
+        radical = jnp.sqrt(jnp.abs(r**2 - q**3))  # rounding may leave it just below zero
+        s = -jnp.where(r < 0, -1.0, 1.0) * jnp.cbrt(jnp.abs(r) + radical + 1e-300)
         return s + q / s
 
     def polished(Z: Any) -> Any:

@@ -1,0 +1,49 @@
+# Each target first installs what it needs into .venv. All that it takes is Python 3.11 or later.
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+PYTEST := $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile
+PEERS := feos phasepy teqp thermopack vle-thermo
+
+.PHONY: demo test test-all lint docs benchmark
+
+demo: .venv/has-tieline
+	$(BIN)/tieline compare examples/data/methanol_water_50C.csv
+
+test: .venv/has-tests
+	$(PYTEST)
+
+test-all: .venv/has-tests
+	$(PYTEST) -m ""
+
+lint: .venv/has-tools
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+docs: .venv/has-tests
+	$(BIN)/mkdocs build --strict
+
+benchmark: .venv/has-peers
+	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/wait.py
+	$(BIN)/python benchmarks/growth.py
+
+.venv/has-tieline: pyproject.toml
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(INSTALL) --editable .
+	touch $@
+
+# Not every peer has a build for every platform. The tests that need one skip without it.
+.venv/has-peers: .venv/has-tieline
+	$(INSTALL) $(PEERS) || for peer in $(PEERS); do $(INSTALL) $$peer || echo "No $$peer here."; done
+	touch $@
+
+.venv/has-tests: .venv/has-peers
+	$(INSTALL) --editable ".[test]"
+	touch $@
+
+.venv/has-tools: .venv/has-tests
+	$(INSTALL) --editable ".[dev]"
+	touch $@

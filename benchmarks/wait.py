@@ -1,0 +1,67 @@
+"""The wait for a first answer in a new process, as a multiple of the time to import JAX.
+
+python benchmarks/wait.py
+"""
+
+import compileall
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from timing import columns, heading, row, seconds
+
+import tieline
+
+DATA = Path(__file__).parents[1] / "examples" / "data"
+MODELS = ["Margules", "van-Laar", "Wilson", "NRTL", "PR", "PR+twu+panagiotopoulos-reid"]
+NEW_RULE = """
+from sympy import sqrt
+import tieline as tl
+from tieline.symbols import Sum, i, j, x
+
+@tl.mixing_rule
+def skewed(a, b):
+    k = tl.binary("k")
+    cross = sqrt(a[i] * a[j]) * (1 - k[i, j] * x[i] - k[j, i] * x[j])
+    return Sum(x[i] * x[j] * cross, i, j), Sum(x[i] * b[i], i)
+
+mix = tl.mixture(tl.model("PR", skewed), ["ethanol", "benzene"], k=[[0, 0.07], [0.1, 0]])
+tl.bubble_pressure(mix, T=323.15, x=[0.4, 0.6])
+"""
+
+
+def python(cache: str | None, *words: str) -> None:
+    """Run Python with that cache, or with an empty one."""
+    with tempfile.TemporaryDirectory() as empty:
+        settings = {**os.environ, "TIELINE_CACHE": cache or empty}
+        subprocess.run([sys.executable, *words], env=settings, check=True, capture_output=True)
+
+
+def compare(file: str) -> list[str]:
+    return ["-m", "tieline", "compare", str(DATA / file), *(f"--model={name}" for name in MODELS)]
+
+
+def main() -> None:
+    compileall.compile_dir(Path(tieline.__file__).parent, quiet=1)
+    heading()
+    (unit,) = seconds(lambda: python(None, "-c", "import jax"))
+    columns("Wait", "Seconds", f"Times `import jax` ({unit:.2f} s)", "Aim")
+
+    def timed(work: str, aim: float, cache: str | None, *words: str, rounds: int = 3) -> None:
+        (time,) = seconds(lambda: python(cache, *words), rounds=rounds)
+        row([work, time, time / unit, aim])
+
+    timed("`tieline --help`", 0.5, None, "-m", "tieline", "--help")
+    timed("`import tieline`", 0.5, None, "-c", "import tieline")
+    timed("A first bubble point of a new rule, empty cache", 6, None, "-c", NEW_RULE)
+    with tempfile.TemporaryDirectory() as cache:
+        first, second = compare("methanol_water_50C.csv"), compare("methyl-acetate_benzene_60C.csv")
+        timed("`tieline compare` of six models, empty cache", 25, cache, *first, rounds=1)
+        timed("The same on another system, cache filled", 5, cache, *second, rounds=1)
+    print()
+
+
+if __name__ == "__main__":
+    main()
