@@ -159,7 +159,7 @@ def _sampled(title: str, curve: Any, columns: dict[str, Sequence[Any]]) -> str:
     import numpy as np
 
     numbers = [curve.T, curve.P, *(c for c in columns.values() if isinstance(c, np.ndarray))]
-    length = np.append(0, sum(abs(np.diff(c)) / (np.ptp(c) or 1) for c in numbers).cumsum())
+    length = np.append(0, np.cumsum(sum(abs(np.diff(c)) / (np.ptp(c) or 1) for c in numbers)))
     picked = np.searchsorted(length, np.linspace(0, length[-1], _ROWS)[:-1])
     rows = list(zip(curve.T, curve.P / 1e3, *columns.values()))
     shown = [rows[k] for k in np.unique([*picked, len(rows) - 1])]

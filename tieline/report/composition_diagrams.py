@@ -57,7 +57,10 @@ def binary_diagram(
     for three in diagram.three_phase_lines:
         look = {**parts.line("three phases", "black", label, color), "linewidth": 0.9}
         ax.plot(np.sort(three.compositions[:, 0]), [getattr(three, varied) / unit] * 3, **look)
-    special = {"critical point": diagram.critical_points, "azeotrope": diagram.azeotropes}
+    special: dict[str, Any] = {
+        "critical point": diagram.critical_points,
+        "azeotrope": diagram.azeotropes,
+    }
     for name, states in special.items():
         shown = [one for one in states if view[0] <= getattr(one, varied) <= view[1]]
         parts.mark(ax, name, [(one.x[0], getattr(one, varied) / unit) for one in shown], color)
@@ -116,9 +119,9 @@ def ternary_diagram(
         one, ends = _near(whole, state, "x"), []
         for x, name, filled in parts.phases_of(one, len(sets) > 1) if one else ():
             ends.append(x[:, columns] @ _CORNERS)
-            parts.measured(ax, *ends[-1].T, number, name, filled)
+            parts.measured(ax, ends[-1][:, 0], ends[-1][:, 1], number, name, filled)
         if len(ends) > 1:
-            ax.plot(*np.moveaxis(ends, -1, 0), "--", color="0.25", linewidth=0.6)
+            ax.plot(*np.transpose(ends, (2, 0, 1)), "--", color="0.25", linewidth=0.6)
     conditions = f"{parts.stated('T', diagram.T)}, {parts.stated('P', diagram.P)}"
     ax.set_title(conditions, fontsize=10, loc="left", y=0.93)
     style.legend(ax, loc="upper right")

@@ -45,7 +45,7 @@ def phase_envelope(
     from tieline.solvers.diagrams.results import Envelope
 
     parts.require(envelope, Envelope, "phase_envelope")
-    special = {
+    special: dict[str, Sequence[Any]] = {
         "cricondenbar": [envelope.cricondenbar] if envelope.cricondenbar else [],
         "cricondentherm": [envelope.cricondentherm] if envelope.cricondentherm else [],
         "three-phase point": envelope.three_phase_points,
@@ -65,9 +65,9 @@ def phase_envelope(
     color, start = parts.color_for(ax, label, color), 0
     for (kind, branch), run in itertools.groupby(zip(envelope.kind, envelope.branch)):
         joined = start > 0 and envelope.branch[start - 1] == branch
-        rows = slice(start - joined, start := start + len(list(run)))
+        stretch = slice(start - joined, start := start + len(list(run)))
         look = parts.line(*_KINDS[kind], label, color)
-        ax.plot(envelope.T[rows], envelope.P[rows] / unit, **look)
+        ax.plot(envelope.T[stretch], envelope.P[stretch] / unit, **look)
     for name, states in special.items():
         parts.mark(ax, name, [(state.T, state.P / unit) for state in states], color)
     return _finished(ax, envelope.components, points, unit)
@@ -99,8 +99,8 @@ def critical_line(
         points.append((one.T[rows], one.P[rows], number, name, True))
     pure = np.flatnonzero(line.x.min(1) < 1e-12)
     bounded = [k for k, ends in enumerate(line.ends) if "limit" not in ends]
-    tops = line.P[np.isin(line.branch, bounded)] if ("edge", "limit") not in line.ends else []
-    ax, unit = _plane(ax, line.P, list(tops), points)
+    tops = line.P[np.isin(line.branch, bounded) & (("edge", "limit") not in line.ends)]
+    ax, unit = _plane(ax, line.P, tops.tolist(), points)
     color = parts.color_for(ax, label, color)
     for branch in range(len(line.ends)):
         rows, look = line.branch == branch, parts.line("critical line", style.LIQUID, label, color)

@@ -112,7 +112,7 @@ def _ladder(lattice: Lattice, state: np.ndarray, varied: int, limits: Limits) ->
     for count in (_RUNGS, 9, 9, 9, 9):
         closer = []
         for lattice, span in ladders:
-            rungs, found = np.linspace(*span, count), []
+            rungs, found = np.linspace(span[0], span[1], count), []
             for state[varied] in rungs:
                 found.append(lattice.firmness(state))
                 if found[-1][0] < 0:

@@ -18,10 +18,13 @@ _PARTS = 3
 
 
 class System(Protocol):
-    """Equations, and the bounds `low` and `high` on their unknowns."""
+    """Equations, with bounds on their unknowns."""
 
-    low: np.ndarray
-    high: np.ndarray
+    @property
+    def low(self) -> np.ndarray: ...
+
+    @property
+    def high(self) -> np.ndarray: ...
 
     def equations(self, u: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The residuals and their Jacobian, for each row of `u`."""
@@ -202,7 +205,8 @@ def crossing(
 
 def filled(system: System, points: Sequence[Point]) -> np.ndarray:
     """The points' unknowns with more between them, so that straight lines draw the curve."""
-    rows, normals, loose = [points[0].u], [], []
+    rows, normals = [points[0].u], []
+    loose: list[int] = []
     for start, end in itertools.pairwise(points):
         long = abs((end.u - start.u) * system.weights(start.u)).max() > 1e-4
         if long and start.tangent.any() and end.tangent.any():

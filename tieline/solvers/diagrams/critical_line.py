@@ -128,7 +128,7 @@ class _Line:
         """Whether substitution from `ln_w` gets below the critical phase's tangent plane."""
         plane = self.one_phase.linearized(_phase(u))[0][0, :2]
         for _ in range(30):
-            ln_W = plane - self.kernels.rooted(ln_w, *u[-2:], STABLE).ln_phi
+            ln_W = plane - self.kernels.rooted(ln_w, u[LN_T], u[LN_P], STABLE).ln_phi
             if np.exp(ln_w) @ (ln_w - ln_W) < UNSTABLE_BELOW:
                 return True
             ln_w = ln_W - np.logaddexp(*ln_W)

@@ -61,7 +61,8 @@ def phase_envelope(
     pieces, rows = list(itertools.chain(*curves)), np.concatenate(tables)
     system, (T, P) = pieces[0].system, np.exp(rows[:, -2:].T)
     state = lambda u: dataclasses.replace(State.of(system.blocks(u)[0], u), x=z)
-    summits = [_summit(tables, place) for place in (LN_P, LN_T)]
+    tops = (_summit(tables, place) for place in (LN_P, LN_T))
+    cricondenbar, cricondentherm = (None if u is None else state(u) for u in tops)
     request.warn_outside(T, z)
     return Envelope(
         mixture.components, z, T, P,
@@ -70,7 +71,7 @@ def phase_envelope(
         np.repeat(range(len(tables)), [len(table) for table in tables]),
         closed,
         tuple(state(point.u) for piece in pieces for point in piece.points if point.critical),
-        *(None if u is None else state(u) for u in summits),
+        cricondenbar, cricondentherm,
         tuple(three_phases(piece.junction) for piece in pieces if piece.junction),
     )  # fmt: skip
 

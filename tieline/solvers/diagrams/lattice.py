@@ -36,7 +36,8 @@ class Lattice:
         amounts = np.zeros((len(self.nodes), kernels.count))
         amounts[:, self.free] = (self.nodes / side) ** 2 + 1e-9
         if window is not None:
-            amounts[:, self.free] = np.linspace(*([x, 1 - x] for x in window), side + 1)
+            x = np.linspace(window[0], window[1], side + 1)
+            amounts[:, self.free] = np.column_stack([x, 1 - x])
         self.x = amounts / amounts.sum(1, keepdims=True)
         self._ln_x = logarithm(self.x)
         self._last: tuple[Any, Any] = (None, None)
@@ -45,7 +46,8 @@ class Lattice:
         """At (ln T, ln P): each node's G/RT (NaN where it has none), its block and its flag."""
         key = state.round(12).tolist()
         if key != self._last[0]:
-            found = self.kernels.rooted(self._ln_x, *state, STABLE if self.vapor else LIQUID)
+            wanted = STABLE if self.vapor else LIQUID
+            found = self.kernels.rooted(self._ln_x, state[0], state[1], wanted)
             blocks = np.column_stack([self._ln_x, found.ln_V])
             with np.errstate(invalid="ignore"):
                 energy = (self.x * (self._ln_x + found.ln_phi)).sum(1)
@@ -84,7 +86,7 @@ class Lattice:
             yield tuple(map(bool, liquid[pair])), np.append(blocks[pair], state)
 
     def firmness(self, state: np.ndarray) -> tuple[float, np.ndarray]:
-        """A binary's least x₁x₂ ∂²(G/RT)/∂x², which is negative if it splits; and a window on it."""
+        """A binary's least x₁x₂ ∂²(G/RT)/∂x², negative if it splits; and a window around it."""
         x, energy = self.x[:, self.free[0]], self.phases(state)[0]
         curvature = 2 * np.diff(np.diff(energy) / np.diff(x)) / (x[2:] - x[:-2])
         inner = np.nan_to_num(curvature * (x * (1 - x))[1:-1], nan=1.0)[2:-2]

@@ -37,7 +37,7 @@ def onset(
     aim = state[LN_P]
     for _ in range(40):
         ln_x = np.stack([ln_z, ln_z + np.where(z > 0, ln_K - ln_sum(ln_K), 0.0)])
-        found = kernels.rooted(ln_x, *state, [VAPOR, LIQUID][::-sign])
+        found = kernels.rooted(ln_x, state[LN_T], state[LN_P], [VAPOR, LIQUID][::-sign])
         ln_K = found.ln_phi[0] - found.ln_phi[1]
         off = ln_sum(ln_K)
         if not abs(np.exp(ln_z + absent + ln_K) - np.exp(ln_x[1])).sum() > 0.01:
