@@ -70,6 +70,7 @@ def test_a_parameter_on_its_bound_is_warned_of(nrtl):
         tl.fit("NRTL", nrtl.data((250.0, 300.0, 1.3)))
 
 
+@pytest.mark.filterwarnings("ignore:The fitted model predicts a liquid split")
 def test_a_minimum_far_outside_the_search_range_is_found_and_warned_of(nrtl):
     data = nrtl.data((30_000.0, 400.0, 0.06))
     with pytest.warns(

@@ -34,8 +34,8 @@ def of_parameters(free: Free, values: np.ndarray, errors: np.ndarray) -> Iterato
         first, last = declared.search or (-np.inf, np.inf)
         if declared.kind == "binary" and not 2 * first - last < value < 2 * last - first:
             yield (
-                f"{label} = {value:.3g} is far outside its usual range, {first:g} to {last:g}. Such "
-                "a minimum seldom predicts well. Give it bounds, or hold another parameter fixed."
+                f"{label} = {value:.3g} is far outside its usual range, {first:g} to {last:g}. "
+                "Such a minimum seldom predicts well. Give it bounds, or hold another one fixed."
             )
     if np.isnan(errors).any():
         yield "There are too few residuals to estimate the parameters' errors. Add data."

@@ -26,9 +26,9 @@ def of_model(mixture: Mixture) -> list[float | None]:
     for key, value in fluid(mixture, phases=False).p.items():
         phase = zlib.crc32(key.encode()) % 100 + np.arange(value.size).reshape(value.shape)
         p[key] = value + np.where(value == 0, 1e-4, 1e-3 * value) * (2 + np.sin(phase))
-    found = []
+    found, sizes = [], range_sizes(mixture)
     for one in filter(None, (model, model.vapor)):
-        evaluate = jax.jit(load(one.source(count, **range_sizes(mixture))).evaluate)
+        evaluate = jax.jit(load(one.source(count, unrolled=None, **sizes)).evaluate)
         for number, (T, V) in enumerate(_STATES):
             n = 1.2 + np.sin(np.arange(count) + 2.0 * number)
             result = evaluate(p, T, n / n.sum(), *[V] * (one.kind == "helmholtz"))

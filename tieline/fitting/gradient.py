@@ -8,6 +8,7 @@ So an optimiser's usual settings serve, whatever the parameters' units and corre
 from __future__ import annotations
 
 import contextlib
+import functools
 from collections.abc import Callable
 from typing import Any
 
@@ -59,7 +60,7 @@ class Descent:
         def refuse(_: Any) -> Any:
             raise _NeedsLoss
 
-        self._compiled: Any = jax.jit(lambda *arguments: self._update(*arguments, refuse))
+        self._compiled: Any = jax.jit(functools.partial(self._update, function=refuse))
         zero = jnp.zeros(len(problem.free))
         try:
             self._compiled(zero, self.optimizer.init(zero), np.float64(1), zero)
@@ -93,7 +94,8 @@ class Descent:
         scaled = J[0] * problem.scale * moving / (np.linalg.norm(r) + 1e-100)
         curvatures, axes = np.linalg.eigh(scaled.T @ scaled)
         basis = (problem.scale * moving)[:, None] * axes / np.sqrt(np.abs(curvatures) + 4.0)
-        best, size = [start, first], abs(first) + 1e-300
+        best: list[Any] = [start, first]
+        size = abs(first) + 1e-300
 
         def evaluate(at: Any) -> tuple[Any, Any]:
             # A line search runs eagerly, since it calls back here, but the kernels must not.

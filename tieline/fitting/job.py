@@ -25,7 +25,8 @@ from tieline.mixtures.mixture import Mixture
 from tieline.models.composition import compose
 from tieline.models.model import Model
 
-_TEMPERATURE_SPAN = 20.0  # K
+# K. A liquid split is so sensitive to temperature that a short span tells.
+_TEMPERATURE_SPAN, _SPAN_OF_A_SPLIT = 20.0, 5.0
 
 
 @dataclass(frozen=True)
@@ -106,6 +107,8 @@ def notes_on_data(
                     f"{dataset.name}: skipped {len(rows)} of {len(dataset)} rows ({listed}), "
                     f"since a point needs {needs}."
                 )
+            if dataset.kind == "lle" and dataset.y is not None:
+                yield f"{dataset.name}: only its two liquids are used, and not its vapour."
             if own == LIKELIHOOD and (assumed := likelihood.assumptions(dataset)):
                 yield f"{dataset.name}: its unstated uncertainties are taken as {assumed}."
 
@@ -191,6 +194,7 @@ def _spans_temperature(data: Sequence[Dataset]) -> bool:
             [np.nanmean(one.T)] if one.kind == "vle" and is_isobaric(one) else one.T for one in sets
         ]
         T = np.concatenate(seen)
-        if np.nanmax(T) - np.nanmin(T) >= _TEMPERATURE_SPAN - 1e-9 or kinds > {"excess_enthalpy"}:
+        enough = _SPAN_OF_A_SPLIT if kinds == {"lle"} else _TEMPERATURE_SPAN
+        if np.nanmax(T) - np.nanmin(T) >= enough - 1e-9 or kinds > {"excess_enthalpy"}:
             return True
     return False

@@ -59,7 +59,7 @@ class Fit:
         self.model, self.parameters = self.mixture.model, self.mixture.parameters
         self.free = tuple(free.labels)
         size = len(free)
-        self.covariance = np.array(outcome["covariance"] or [np.nan] * size**2).reshape(size, size)
+        self.covariance = np.full((size, size), outcome["covariance"] or np.nan)
         self.degrees_of_freedom = outcome["degrees_of_freedom"]
         self.metrics, self.test_metrics = outcome["metrics"], outcome["test_metrics"]
         self.cross_validation = outcome["cross_validation"]
@@ -163,7 +163,8 @@ class Fit:
 
     def to_dict(self) -> dict[str, Any]:
         """What `tieline fit --json` prints."""
-        listed = lambda array: np.where(np.isfinite(array), array, None).tolist()
+        null: Any = None
+        listed = lambda array: np.where(np.isfinite(array), array, null).tolist()
         errors = self.standard_errors.by_key
         return {
             "model": self.model.name,

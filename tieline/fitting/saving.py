@@ -184,7 +184,7 @@ def _own(name: str, declared: dict[str, Declaration]) -> Declaration:
 
 
 def _component(saved: dict[str, Any], declared: dict[str, Declaration]) -> Component:
-    values = {
+    values: dict[str, Any] = {
         name: dict(value["pairs"]) if isinstance(value, dict) else value
         for name, value in saved["values"].items()
     }
