@@ -100,9 +100,15 @@ def test_acid_and_alkane_pressures_are_fitted_within_two_per_cent(shared, model,
     assert fit.metrics["aad_P_percent"] <= 2
 
 
-@pytest.mark.slow
-@pytest.mark.filterwarnings("ignore::tieline.errors.TielineWarning")
-def test_a_dimerising_vapour_mends_the_fit_of_water_and_acetic_acid(shared):
-    data = tl.read_data(shared / "data" / "measured" / "water-aceticacid_343.15K_kdb4235.csv")
-    ideal, dimers = (tl.fit(model, data).metrics for model in ("NRTL", "NRTL+dimerization-vapor"))
-    assert dimers["aad_y"] < 0.7 * ideal["aad_y"]
+def test_over_a_g_e_liquid_the_acid_s_monomers_obey_raoult_s_law():
+    """p_monomer = x γ p_monomer°, which is Marek and Standart's treatment."""
+    T, x, Psat = 350.0, np.array([0.4, 0.6]), np.array([24e3, 42e3])
+    mix = tl.mixture("NRTL+dimerization-vapor", ["acetic acid", "water"], vapor_pressure=list(Psat),
+                     b=[[0, -110], [420, 0]])  # fmt: skip
+    K = constants(mix, T)
+    activity = x * np.exp(tl.ln_activity_coefficients(mix, T=T, x=x))
+    monomers = activity * 2 * Psat / (1 + np.sqrt(1 + 4 * K * Psat))
+    apparent = monomers + 2 * K * monomers**2
+    point = tl.bubble_pressure(mix, T=T, x=x, check_stability=False)
+    assert point.P == pytest.approx(np.sum(monomers + K * monomers**2), rel=1e-9)
+    assert_allclose(point.y, apparent / apparent.sum(), rtol=1e-9)

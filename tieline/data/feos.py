@@ -74,7 +74,7 @@ def _records(path: File) -> Iterator[_Record]:
     for number, entry in enumerate(entries if isinstance(entries, list) else [entries], 1):
         fields = entry if isinstance(entry, dict) else {}
         keys = ("id1", "id2") if "id1" in fields else ("identifier",)
-        identifiers = tuple(fields.get(key) for key in keys)
+        identifiers: Any = tuple(fields.get(key) for key in keys)
         if not all(isinstance(one, dict) for one in identifiers):
             raise InputError(
                 f'{path}, record {number}: no "identifier" object (or "id1" and "id2"). A FeOs '
