@@ -49,7 +49,7 @@ def test_a_ten_line_rule_is_fitted(count):
     truth, z = skewed_mixture(count), np.random.default_rng(0).dirichlet(np.ones(count), 12)
     point = tl.bubble_pressure(truth, T=330.0, x=z, check_stability=False)
     data = tl.Dataset(components=COMPOUNDS[:count], T=point.T, P=point.P, x=z, y=point.y)
-    fit = tl.fit(truth.model, data)
+    fit = tl.fit(truth.model, data, free=["k[propane, butane]", "lean[propane, butane]"])
     assert fit.metrics["aad_P_percent"] < 1e-3
     assert fit.parameters["lean"][0, 1] == pytest.approx(0.02, abs=1e-3)
 
