@@ -42,7 +42,10 @@ def main() -> None:
         shares = ", ".join(
             f"{label} {share:.1%}" for label, share in zip(fit.free, np.mean(held, 0))
         )
-        print(f"{objective or 'default'} objective, {arguments.sets} sets: {shares}", flush=True)
+        name = objective or "default"
+        print(
+            f"{name} objective, {arguments.sets} sets: {np.mean(held):.1%} ({shares})", flush=True
+        )
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""A fit's speed beside SciPy over a peer, and the wait for `tieline compare`.
+"""A fit's speed beside SciPy over a peer.
 
 The fit is of PR with Wong–Sandler mixing and NRTL (k, both b and alpha) to 30 bubble points, from
 one start. Both sides have the same constants, start and residuals. The peer starts each bubble
@@ -6,13 +6,8 @@ point from its last solution. tieline's time includes its errors, metrics and wa
 """
 
 import argparse
-import os
-import subprocess
 import sys
-import tempfile
 import time
-import warnings
-from pathlib import Path
 
 import numpy as np
 from scipy.optimize import least_squares
@@ -22,8 +17,6 @@ import tieline as tl
 MODEL, NAMES, T = "PR+wong-sandler+NRTL", ["ethanol", "benzene"], 333.15
 CONSTANTS = {"Tc": [514.0, 562.05], "Pc": [6.137e6, 4.895e6], "omega": [0.644, 0.21]}
 TRUTH, START = (0.3, 250.0, 550.0, 0.42), (0.2, 100.0, 300.0, 0.3)  # k, b12, b21, alpha
-SIX = ["NRTL", "Wilson", "UNIQUAC", "PR", "PR+twu+panagiotopoulos-reid", MODEL]
-DATA = Path(__file__).resolve().parents[1] / "examples" / "data"
 
 
 def mixture(k, b12, b21, alpha):
@@ -69,7 +62,10 @@ def timed(function, repeats: int):
     return min(times), result
 
 
-def fit_speed(repeats: int) -> None:
+def main(words: list[str]) -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--repeats", type=int, default=3)
+    repeats = parser.parse_args(words).repeats
     data, start = synthetic(), mixture(*START)
     tl.fit(start, data, starts=1)
     ours, fit = timed(lambda: tl.fit(start, data, starts=1), 5 * repeats)
@@ -82,31 +78,5 @@ def fit_speed(repeats: int) -> None:
     )
 
 
-def wait(repeats: int) -> None:
-    with tempfile.TemporaryDirectory() as cache:
-        options = {
-            "env": {**os.environ, "TIELINE_CACHE": cache},
-            "check": True,
-            "capture_output": True,
-        }
-        run = lambda *words: subprocess.run([sys.executable, *words], **options)
-        models = [word for name in SIX for word in ("-m", name)]
-        compare = lambda name: run("-m", "tieline", "compare", str(DATA / name), *models)
-        unit, _ = timed(lambda: run("-c", "import jax"), repeats)
-        cold, _ = timed(lambda: compare("methanol_water_50C.csv"), 1)
-        warm, _ = timed(lambda: compare("ethanol_heptane_30C.csv"), repeats)
-    print(f"import jax: {unit:.2f} s")
-    print(f"compare of six models, empty cache: {cold:.1f} s, {cold / unit:.1f}× (at most 25×)")
-    print(f"another system, filled cache: {warm:.1f} s, {warm / unit:.1f}× (at most 5×)")
-
-
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--repeats", type=int, default=3)
-    parser.add_argument("--only", choices=["fit", "wait"])
-    arguments = parser.parse_args()
-    warnings.simplefilter("ignore", tl.TielineWarning)
-    if arguments.only != "wait":
-        fit_speed(arguments.repeats)
-    if arguments.only != "fit":
-        wait(arguments.repeats)
+    main(sys.argv[1:])

@@ -56,7 +56,9 @@ def main() -> None:
     shared = Path(__file__).resolve().parents[2] / "shared" / "data" / "measured"
     parser.add_argument("folder", nargs="?", type=Path, default=shared)
     parser.add_argument("--every", type=int, default=1, help="take one set in so many")
-    parser.add_argument("--referee", type=int, default=1, help="judge one fit in so many")
+    parser.add_argument(
+        "--referee", type=int, default=1, help="judge one fit in so many; 0 for none"
+    )
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", tl.TielineWarning)
     sets = [one for path in sorted(arguments.folder.glob("*.csv")) for one in tl.read_data(path)]
@@ -71,7 +73,8 @@ def main() -> None:
             refused += 1
             print(f"{data.name}, {model}: {error}", flush=True)
         for fit in table:
-            if (fits := fits + 1) % arguments.referee == 0:
+            fits += 1
+            if arguments.referee and fits % arguments.referee == 0:
                 ours, best = fit.metrics["objective"], best_of_random_starts(fit, seed=fits)
                 judged, misses = judged + 1, misses + (ours > 1.01 * best)
                 if ours > 1.01 * best:

@@ -14,7 +14,7 @@ from tieline.codegen.notation import COMPONENT
 from tieline.errors import InputError
 from tieline.mixtures.mixture import Mixture, Origin
 from tieline.mixtures.values import position
-from tieline.models.parameters import Interval, Parameter
+from tieline.models.parameters import Interval, Parameter, _interval
 
 FITTED = Origin(("fitted",))
 Entry = tuple[str, tuple[int, ...]]
@@ -151,16 +151,8 @@ def bounded(free: Free, bounds: Any, groups: Collection[Sequence[int]]) -> Free:
         raise InputError(f'bounds={bounds!r} must be a mapping, such as {{"b": (-1000, 2500)}}.')
     limits = {}
     for name, pair in bounds.items():
-        try:
-            low, high = (
-                end if given is None else float(given)
-                for given, end in zip(pair, (-math.inf, math.inf), strict=True)
-            )
-        except (TypeError, ValueError):
-            low = high = math.nan
-        if not low < high:
-            raise InputError(f"The bounds of {name} must be (low, high), not {pair!r}.")
-        limits.update(dict.fromkeys(_named(free.mixture, str(name), groups), (low, high)))
+        interval = _interval(name, "bounds", pair) or (-math.inf, math.inf)
+        limits.update(dict.fromkeys(_named(free.mixture, str(name), groups), interval))
     return replace(free, limits=limits)
 
 

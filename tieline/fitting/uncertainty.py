@@ -37,19 +37,33 @@ def covariance(
     group = np.unique(group[telling], return_inverse=True)[1]
     stiffness = np.maximum(np.bincount(group, loss.stiffness(r)) / np.bincount(group), 0.1)[group]
     U, singular, axes = np.linalg.svd(J * np.sqrt(stiffness)[:, None], full_matrices=False)
-    squares = np.bincount(group, (loss.weight(r) * r) ** 2)
-    degrees = np.bincount(group, 1 - (U**2).sum(1))
-    pooled = degrees < _FEWEST_DEGREES
-    squares, degrees = (np.where(pooled, one.sum(), one) for one in (squares, degrees))
+    variances, degrees = _variances(loss.weight(r) * r, U, group)
     # The floor keeps a direction that the data do not see finite: merely vast.
     root = axes.T / np.maximum(singular, 1e-6 * singular[0] + 1e-12) * scale[:, None]
-    spread = U * np.sqrt((squares / degrees)[group] / stiffness)[:, None]
+    spread = U * np.sqrt(variances[group] / stiffness)[:, None]
     seen = singular > 1e-6 * singular[0]
     meat = np.where(seen & seen[:, None], spread.T @ spread, np.diag((spread**2).sum(0)))
     # Satterthwaite's rule, with each group's share of the parameters' variance.
     shares = np.bincount(group, (spread**2).sum(1)) + 1e-100
     freedom = min(shares.sum() ** 2 / (shares**2 / degrees).sum(), len(r) - size)
     return root @ meat @ root.T, float(freedom)
+
+
+def _variances(r: np.ndarray, U: np.ndarray, group: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each group's variance and degrees of freedom; U spans what the fit can absorb.
+
+    The fit carries a noisy group's errors into the others' residuals, so the variances are solved
+    for together, from the expected sums of squares. A group too small for its own is pooled.
+    """
+    squares, counts = np.bincount(group, r**2), np.bincount(group)
+    grams = np.array([U[group == one].T @ U[group == one] for one in range(len(counts))])
+    absorbed = np.einsum("gii->g", grams)
+    degrees = counts - absorbed
+    if (pooled := degrees < _FEWEST_DEGREES).any():
+        squares, degrees = (np.where(pooled, one.sum(), one) for one in (squares, degrees))
+        return squares / degrees, degrees
+    expected = np.diag(counts - 2 * absorbed) + np.einsum("gij,hij->gh", grams, grams)
+    return np.maximum(np.linalg.lstsq(expected, squares)[0], 0.2 * squares / degrees), degrees
 
 
 def quantile(level: float, degrees: float) -> float:
