@@ -113,24 +113,34 @@ def test_it_agrees_with_separate_equations_under_scipy(run):
     assert run.liquid[:150] == pytest.approx(x, abs=3e-5)
 
 
-def recovery(reflux=5.0, cut_time=HOUR, mix=None):
+def test_temperatures_hold_when_a_trace_of_gas_sets_them():
+    names = ["propane", "butane", "hexane", "octane", "decane", "hexadecane", "eicosane"]
+    mix, step = tl.mixture("PR", names), {"reflux_ratio": 5, "boilup": 0.01}
+    wide = distil([step | {"until": {"remaining": 0.5}}], mix, charge=np.ones(7))
+    assert wide.ok and wide.T[0, 0] < 232 and wide.T[-1, -1] > 600
+    assert wide.T == pytest.approx(tl.bubble_temperature(mix, P=ATM, x=wide.liquid).T, abs=0.1)
+
+
+def recovery(reflux=5.0, cut_time=HOUR, mix=None, **changes):
     """Of a cut that starts on a time and ends on an event."""
     shared = {"boilup": 15 / HOUR, "component": "Pse-obj"}
     steps = [
         {"reflux_ratio": 5.0, "until": {"time": cut_time}, **shared},
         {"reflux_ratio": reflux, "until": {"cut_purity_below": 0.5}, **shared},
     ]
-    return distil(steps, mix).cuts[1].recovery
+    return distil(steps, mix, **changes).cuts[1].recovery
 
 
 def central(function, value, step):
     return (function(value + step) - function(value - step)) / (2 * step)
 
 
-def test_gradients_in_reflux_and_switching_time_match_finite_differences():
-    by_reflux, by_time = jax.grad(recovery, (0, 1))(5.0, HOUR)
-    assert by_reflux == pytest.approx(central(recovery, 5.0, 0.02), rel=1e-4)
-    assert by_time == pytest.approx(central(lambda t: recovery(5.0, t), HOUR, 4.0), rel=1e-4)
+@pytest.mark.parametrize("holdups", [{}, {"tray_holdup": 0.0, "condenser_holdup": 0.0}])
+def test_gradients_in_reflux_and_switching_time_match_finite_differences(holdups):
+    recovered = functools.partial(recovery, **holdups)
+    by_reflux, by_time = jax.grad(recovered, (0, 1))(5.0, HOUR)
+    assert by_reflux == pytest.approx(central(recovered, 5.0, 0.02), rel=1e-4)
+    assert by_time == pytest.approx(central(lambda t: recovered(5.0, t), HOUR, 4.0), rel=1e-4)
 
 
 def test_the_gradient_in_a_model_parameter_matches_finite_differences():

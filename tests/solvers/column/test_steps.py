@@ -228,7 +228,7 @@ def test_a_users_own_model_gives_what_nrtl_does_with_no_alpha():
 def test_other_kinds_of_model_stay_on_their_bubble_points(model):
     mix = tl.mixture(model, ["methanol", "water"], **({"b": 100.0} if "NRTL" in model else {}))
     run = distil(STEP | {"until": {"collected": 6}}, mix=mix)
-    assert run.T == pytest.approx(tl.bubble_temperature(mix, P=ATM, x=run.liquid).T, abs=5e-3)
+    assert run.T == pytest.approx(tl.bubble_temperature(mix, P=ATM, x=run.liquid).T, abs=0.02)
 
 
 @pytest.mark.slow

@@ -2,7 +2,7 @@
 
 diffrax takes no mass matrix, so the algebraic equations get a vanishing mass, which a stiffly
 accurate method takes in its stride (Hairer and Wanner, Solving Ordinary Differential Equations
-II, ch. VI and VII). Slopes are integrated beside the values, over the same steps.
+II, ch. VI and VII). Slopes are integrated beside the values, to the same tolerance.
 """
 
 from typing import Any, NamedTuple
@@ -14,7 +14,7 @@ import numpy as np
 import optimistix as optx
 
 from tieline.solvers.column import equations
-from tieline.solvers.column.equations import ENERGY, FALLING
+from tieline.solvers.column.equations import ENERGY, FALLING, LN_T
 from tieline.solvers.column.plan import Outcome, Plan
 from tieline.solvers.column.system import Inputs, System
 
@@ -54,7 +54,7 @@ class _Chord(optx.AbstractRootFinder):
         residual, aux = fn(y, args)
         change = self.solve(self.factors, self.stages, residual * self.mass)
         largest = lambda rates: jnp.max(jnp.abs(rates) * self.weights[None], axis=(1, 2))
-        scales = jnp.append(0.1, 1e-9 + self.reach + largest((y - change)[1:]))
+        scales = jnp.append(0.1, 1e-3 + self.reach + largest((y - change)[1:]))
         size = largest(change) / scales / self.atol + 0 * jnp.sum(change)  # keeps a NaN
         return y - change, _Iteration(size, state.size), aux
 
@@ -125,7 +125,7 @@ def integrate(system: System, inputs: Inputs, start: Any, plan: Plan) -> Outcome
         return jnp.max(jnp.where(t >= plan.armed, readings - plan.limits, -1.0))
 
     # An amount is measured against its stage's; the receiver's and the still's, against a tenth
-    # of the still's. Errors are judged on amounts alone, since all else follows from them.
+    # of the still's. Errors are judged on amounts, and on ln T, which a trace of gas can move.
     held = jnp.sum(start[0, :, :count], axis=1)
     rows = np.arange(len(held))
     held = jnp.where((rows > 0) & (rows < setting.stages), held, 0.1 * held[setting.stages])
@@ -135,7 +135,7 @@ def integrate(system: System, inputs: Inputs, start: Any, plan: Plan) -> Outcome
     others[:, count:ENERGY], others[1, FALLING] = 1.0, 1e-3
 
     def norm(error: Any) -> Any:
-        size = jnp.max(jnp.abs(error[0]) * amounts)
+        size = jnp.max(jnp.abs(error) * (amounts + (places == places.size + LN_T))[None])
         return jnp.where(jnp.isfinite(jnp.sum(error)), size, jnp.inf)
 
     first = plan.tolerance * jnp.min(held)

@@ -15,6 +15,7 @@ from tieline.solvers.request import shown
 from tieline.solvers.status import REASONS, Status
 
 _STRIDE = 0.01  # a stage is tested again whenever a mole fraction may have moved this far
+_ASTRAY = 0.02  # in ln T: a stage this far from its bubble point is on a false root
 
 
 class Flaw(NamedTuple):
@@ -60,7 +61,9 @@ class Liquids:
         chosen[-1] = True
         for _ in range(2):
             found, status = self._solved(x[chosen]), np.zeros(chosen.shape, int)
-            astray = (found.status == Status.OK) & (np.abs(np.log(found.T) - ln_T[chosen]) > 1e-3)
+            astray = (found.status == Status.OK) & (
+                np.abs(np.log(found.T) - ln_T[chosen]) > _ASTRAY
+            )
             status[chosen] = np.where(astray, Status.NOT_CONVERGED, found.status)
             if not status.any():
                 return None

@@ -50,12 +50,7 @@ class Integrator:
         self, p: Any, setting: Setting, start: np.ndarray, marks: Any, watches: Sequence[Watch] = ()
     ) -> Outcome:
         """One pass from the state `start`, with the parameters `p`."""
-        signs = np.zeros((_EVENTS, GAUGES))
-        limits, armed = np.ones(_EVENTS), np.zeros(_EVENTS)
-        for place, watch in enumerate(watches):
-            signs[place, watch.gauge] = watch.sign
-            limits[place], armed[place] = watch.sign * watch.limit, watch.armed
-        found = self._run([(p, setting)], [start], Plan(marks, signs, limits, armed, 0.0, 0.0))
+        found = self._run([(p, setting)], [start], Plan(marks, *_events(watches), 0.0, 0.0))
         return found._replace(states=found.states[:, 0])
 
     def slopes(
@@ -64,11 +59,22 @@ class Integrator:
         """The slope of the states at `marks`, given those of the inputs as imaginary parts."""
         if not np.isfinite(start).all():
             return np.full((MARKS, *start.shape), np.nan)
-        parts = (np.real, lambda value: np.imag(value) / TINY)
-        moving = [jax.tree.map(part, (p, setting)) for part in parts]
-        idle = np.zeros((_EVENTS, GAUGES)), np.ones(_EVENTS), np.zeros(_EVENTS)
-        found = self._run(moving, [part(start) for part in parts], Plan(marks, *idle, stretch, 0.0))
-        return np.where(np.isfinite(found.states[:, 1]), found.states[:, 1], np.nan)
+        count = self.form.count
+        held = start[1:, :count].real.sum(1, keepdims=True)
+        changes = [
+            np.imag(v) / (np.abs(v) + (np.real(v) == 0)) for v in jax.tree.leaves((p, setting))
+        ]
+        changes += [start[1:, :count].imag / held, stretch * TINY]
+        size = max(np.abs(change).max(initial=0.0) for change in changes) or TINY
+        # The tolerance is absolute, so the slopes' scale says how closely their errors are held.
+        for scale in (0.1 / size, 1e-4 / size):
+            parts: Any = (np.real, lambda value, scale=scale: np.imag(value) * scale)
+            moving = [jax.tree.map(part, (p, setting)) for part in parts]
+            plan = Plan(marks, *_events(()), stretch * TINY * scale, 0.0)
+            slopes = self._run(moving, [part(start) for part in parts], plan).states[:, 1]
+            if np.isfinite(slopes).all():
+                return slopes / (scale * TINY)
+        return np.full_like(slopes, np.nan)
 
     def _run(self, moving: list[Any], start: list[np.ndarray], plan: Plan) -> Outcome:
         used, width = start[0].shape
@@ -95,3 +101,12 @@ class Integrator:
         return found._replace(
             states=found.states[:, :, :used], end=found.end[:used], rates=found.rates[:used]
         )
+
+
+def _events(watches: Sequence[Watch]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The signs, limits and arming of a `Plan`. A place that is not used never fires."""
+    signs, limits, armed = np.zeros((_EVENTS, GAUGES)), np.ones(_EVENTS), np.zeros(_EVENTS)
+    for place, watch in enumerate(watches):
+        signs[place, watch.gauge] = watch.sign
+        limits[place], armed[place] = watch.sign * watch.limit, watch.armed
+    return signs, limits, armed

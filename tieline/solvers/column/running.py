@@ -51,8 +51,10 @@ def run(
     start = _charged(numbers, setting, liquids.boiling(numbers["charge"]))
     finder = ending.Finder(case.integrator, p, liquids)
     legs = [finder.heated(setting._replace(boiling=0.0), start)]
+    before = []
     for place in range(total):
-        setting, start, watches = _next(case, numbers, [paths(leg) for leg in legs])
+        before.append(paths(legs[-1]))
+        setting, start, watches = _next(case, numbers, before)
         if place:
             progress(place, total, case.steps[place - 1].receiver)
         if legs[-1].failed or not (place or case.startup):
