@@ -95,6 +95,8 @@ def ternary_diagram(
     from tieline.solvers.diagrams.results import TernaryDiagram
 
     parts.require(diagram, TernaryDiagram, "ternary_diagram")
+    if not isinstance(tie_lines, int | np.integer) or tie_lines < 0:
+        raise InputError(f"tie_lines={tie_lines!r} must be a count, such as 9.")
     sets, ax = parts.datasets(data, diagram.components), style.axes(ax)
     if not ax.has_data():
         _triangle(ax, [style.plain(one.name) for one in diagram.components])
