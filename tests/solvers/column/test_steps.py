@@ -233,10 +233,9 @@ def test_other_kinds_of_model_stay_on_their_bubble_points(model):
 
 @pytest.mark.slow
 def test_the_tallest_column_pinches_at_the_still():
-    run = distil(
-        STEP | {"reflux_ratio": 1, "until": {"collected": 4}}, stages=200, tray_holdup=1e-3
-    )
+    step = STEP | {"reflux_ratio": 1, "until": {"collected": 4}}
+    run = distil(step, stages=200, tray_holdup=0, condenser_holdup=0)
     light, falling = run.still[-1, 0], run.vapor_flow[-1, -1] - 0.005
     y = ALPHA * light / (1 + (ALPHA - 1) * light)
     least_reflux = ((falling + 0.005) * y - falling * light) / 0.005
-    assert run.distillate[-1, 0] == pytest.approx(least_reflux, abs=0.02)
+    assert run.distillate[-1, 0] == pytest.approx(least_reflux, abs=1e-3)

@@ -139,7 +139,7 @@ def integrate(system: System, inputs: Inputs, start: Any, plan: Plan) -> Outcome
         return jnp.where(jnp.isfinite(jnp.sum(error)), size, jnp.inf)
 
     first = plan.tolerance * jnp.min(held)
-    locator = optx.Bisection(1e-12, 1e-9, flip=False)  # type: ignore[call-arg]
+    locator: Any = optx.Bisection(1e-12, 1e-9, flip=False)  # type: ignore[call-arg]
     saved = [diffrax.SubSaveAt(ts=plan.marks), diffrax.SubSaveAt(t1=True)]
     solution = diffrax.diffeqsolve(
         diffrax.ODETerm(field),
