@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from tieline.fitting.calculations import SEARCHING
 from tieline.fitting.losses import Loss
 from tieline.fitting.problem import Problem
 
@@ -34,6 +35,7 @@ def minimize(
     limit: int,
     included: np.ndarray | None = None,
     warm: bool = True,
+    margin: float = SEARCHING,
 ) -> Minima:
     """Descend until a step promises less than `tolerance` of the cost, or for `limit` steps.
 
@@ -41,7 +43,7 @@ def minimize(
     that catches up with a better one stops.
     """
     (low, high), scale, values = problem.free.bounds, problem.scale, starts.copy()
-    r, J, _, memory = problem(values)
+    r, J, _, memory = problem(values, None, margin)
     mask = np.ones(r.shape) if included is None else included
     cost = (loss(r) * mask).sum(1)
     damping, going = np.ones(len(values)), np.arange(len(values))
@@ -62,7 +64,7 @@ def minimize(
         going, trial = going[alive], trial[alive]
         if not len(going):
             break
-        found = problem(trial, memory[going] if warm else None)
+        found = problem(trial, memory[going] if warm else None, margin)
         new_cost = (loss(found.value) * mask[going]).sum(1)
         gain = (cost[going] - new_cost) / np.maximum(np.abs(promised), 1e-300)
         factor = np.where(gain > 0.75, 0.15, np.where(gain > 0.25, 1.0, np.where(gain > 0, 3, 10)))

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from tieline.fitting.calculations import REPORTING
 from tieline.fitting.losses import Loss
 from tieline.fitting.marquardt import Minima, minimize
 from tieline.fitting.problem import Problem
@@ -79,7 +80,20 @@ def marquardt(problem: Problem, starts: np.ndarray, loss: Loss) -> Best:
         found = Minima(*map(np.concatenate, zip(found._replace(cost=cost), again)))
     # Of minima that are as good as equal, one inside the search ranges is the more plausible.
     handicap = 1 + 0.003 * _outside(problem, found.values)
-    return _least(found._replace(cost=found.cost * handicap), loss)
+    return _to_the_edge(problem, _least(found._replace(cost=found.cost * handicap), loss))
+
+
+def _to_the_edge(problem: Problem, best: Best) -> Best:
+    """Where points fail, the search's margin biases the minimum: descend once more without it.
+
+    The new minimum is taken only if it loses no further point.
+    """
+    failed = lambda values: problem(values[None], margin=REPORTING).failed[0]
+    if problem.free.mixture.model.kind != "helmholtz" or not (before := failed(best.values)).any():
+        return best
+    options: dict[str, Any] = {"tolerance": 1e-6, "limit": 40, "warm": False, "margin": REPORTING}
+    values = minimize(problem, best.values[None], best.loss, **options).values[0]
+    return best if (failed(values) & ~before).any() else best._replace(values=values)
 
 
 def _outside(problem: Problem, values: np.ndarray) -> np.ndarray:
