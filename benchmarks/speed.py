@@ -51,7 +51,8 @@ def race(work: str, peer: str, target: Any, ours: Call, *routes: Call, within: f
     for theirs in answers:
         differing = np.abs(found - theirs) > within
         assert differing.mean() < 0.01, f"{work}: {differing.sum()} answers differ from {peer}'s"
-    mine, *others = (1e6 * time / len(found) for time in seconds(ours, *routes))
+    rounds = int(np.clip(3 / sum(seconds(ours, *routes, rounds=1)), 5, 100))
+    mine, *others = (1e6 * time / len(found) for time in seconds(ours, *routes, rounds=rounds))
     failed = f"{np.isnan(found).sum()} / {np.isnan(answers[0]).sum()} / {differing.sum()}"
     row([work, peer, mine, min(others), min(others) / mine, target, failed])
 

@@ -3,7 +3,6 @@
 python benchmarks/wait.py
 """
 
-import compileall
 import os
 import subprocess
 import sys
@@ -11,8 +10,6 @@ import tempfile
 from pathlib import Path
 
 from timing import columns, heading, row, seconds
-
-import tieline
 
 DATA = Path(__file__).parents[1] / "examples" / "data"
 MODELS = ["Margules", "van-Laar", "Wilson", "NRTL", "PR", "PR+twu+panagiotopoulos-reid"]
@@ -36,6 +33,7 @@ def python(cache: str | None, *words: str) -> None:
     """Run Python with that cache, or with an empty one."""
     with tempfile.TemporaryDirectory() as empty:
         settings = {**os.environ, "TIELINE_CACHE": cache or empty}
+        settings.pop("PYTHONDONTWRITEBYTECODE", None)
         subprocess.run([sys.executable, *words], env=settings, check=True, capture_output=True)
 
 
@@ -44,7 +42,8 @@ def compare(file: str) -> list[str]:
 
 
 def main() -> None:
-    compileall.compile_dir(Path(tieline.__file__).parent, quiet=1)
+    # This run leaves bytecode for all that is imported.
+    python(None, "-m", "tieline", "compare", str(DATA / "oxazole_water_50C.csv"), "--model=NRTL")
     heading()
     (unit,) = seconds(lambda: python(None, "-c", "import jax"))
     columns("Wait", "Seconds", f"Times `import jax` ({unit:.2f} s)", "Aim")

@@ -69,7 +69,7 @@ def pseudo_component(
     values = {key: value for key, value in values.items() if value is not None}
     heat = values.get("heat_capacity", "gravity" if SG else BOILING_POINT)
     try:
-        found = estimates.estimate(method, Tb, SG, name)
+        found: dict[str, Any] = estimates.estimate(method, Tb, SG, name)
         gravity = SG or found["SG"]
         mass = values.get("molar_mass", found.get("molar_mass", "riazi"))
         if isinstance(mass, str):

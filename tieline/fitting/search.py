@@ -13,6 +13,8 @@ from tieline.fitting.problem import Problem
 from tieline.fitting.settings import Settings
 
 _STARTS_AN_ENTRY, _MOST_STARTS = 10, 80
+# Past this many entries no affordable set of starts covers the ranges, and each costs more.
+_MANY = 12
 _FINALISTS, _OPTAX_STARTS = 4, 5
 _HOPS = np.array([0.1, 0.5, 0.9, 1.5, 4.0, 14.0])  # in search ranges, from the lower end
 
@@ -29,7 +31,8 @@ def search(problem: Problem, settings: Settings) -> Best:
     size = len(problem.free)
     if not size:
         return Best(np.zeros(0), True, Loss())
-    count = settings.starts or min(_STARTS_AN_ENTRY * size, _MOST_STARTS)
+    affordable = max(3, round(_MOST_STARTS * min(1.0, _MANY / size) ** 2))
+    count = settings.starts or min(_STARTS_AN_ENTRY * size, affordable)
     starts = problem.free.starts(count, settings.seed)
     if not isinstance(settings.loss, str):
         return _descend(problem, starts, Loss(), settings)
@@ -67,7 +70,7 @@ def marquardt(problem: Problem, starts: np.ndarray, loss: Loss) -> Best:
 
     if len(starts) > 1:
         starts = finalists(starts)
-        if len(problem.free) > 2:
+        if 2 < len(problem.free) <= _MANY:
             # From the best minimum, and from the best one inside the search ranges.
             origins = starts[sorted({0, int(np.argmin(_outside(problem, starts)))})]
             starts = finalists(np.vstack([starts, *(_hops(problem, one) for one in origins)]))

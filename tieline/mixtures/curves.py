@@ -53,10 +53,10 @@ def table(components: Sequence[Component], role: str) -> tuple[dict[str, Any], l
         defaults = {p.key: p.default for p in form.parameters}
         fill = dict(spare.coefficients) if spare and None in defaults.values() else defaults
         rows = [dict(one.coefficients) if one.form is form else fill for one in chosen]
-        coefficients.append({
-            p.key: np.array([row[p.key] for row in rows], float).reshape((1,) * len(p.ranges) + (-1,))
-            for p in form.parameters
-        })  # fmt: skip
+        column = lambda p, rows=rows: np.array([row[p.key] for row in rows], float)
+        coefficients.append(
+            {p.key: column(p).reshape((1,) * len(p.ranges) + (-1,)) for p in form.parameters}
+        )
     arrays = {
         "coefficients": coefficients,
         "form": np.array([forms.index(one.form) for one in chosen], float),

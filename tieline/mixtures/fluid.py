@@ -104,7 +104,7 @@ def fluid(mixture: Mixture, *, phases: bool = True, caloric: bool = False) -> Fl
     model, components = mixture.model, mixture.components
     count, excess = len(components), model.kind == "excess_gibbs"
     p = {key: _with_diagonal(mixture, key) for key in model.parameters.by_key}
-    sizes = range_sizes(mixture)
+    sizes: dict[str, Any] = range_sizes(mixture)
     sources = {"excess" if excess else "helmholtz": model.source(count, **sizes)}
     masses = [constant(component, "molar_mass") for component in components]
     # Masses only order the phases here, so an unknown one is taken as typical.

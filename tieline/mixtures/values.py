@@ -32,6 +32,8 @@ def is_traced(tree: Any) -> bool:
 
 def as_array(value: Any, what: str) -> Any:
     """Numbers as a float array: NumPy's, unless they are traced."""
+    if type(value) in (float, np.float64) or (type(value) is np.ndarray and value.dtype == float):
+        return np.asarray(value)
     if isinstance(value, jax.core.Tracer) or (isinstance(value, list | tuple) and is_traced(value)):
         return jnp.asarray(value, dtype=float)
     try:

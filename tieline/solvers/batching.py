@@ -20,7 +20,7 @@ import numpy as np
 from jax.experimental.xla_metadata import set_xla_metadata
 from jax.extend.core import jaxprs_in_params
 
-from tieline.solvers.compiling import compiled
+from tieline.solvers.compiling import compiled, shared_buffer
 
 # A chunk has about this many numbers: enough to hide the cost of a call, and cheap for one state.
 _CHUNK = 6000
@@ -35,6 +35,7 @@ class Layout:
     """Where the leaves of one state's pytree lie in a row of floats."""
 
     def __init__(self, example: Any) -> None:
+        self.tree: Any
         leaves, self.tree = jax.tree.flatten(example)
         self.shapes = tuple(np.shape(leaf) for leaf in leaves)
         kinds = [jnp.result_type(leaf) for leaf in leaves]
@@ -43,6 +44,9 @@ class Layout:
         spans = zip(self.shapes, itertools.pairwise(ends))
         self._places = [(..., slice(*span) if shape else span[0]) for shape, span in spans]
         self.width = ends[-1]
+        # A plain tuple of arrays, as most states are, needs no walk of a tree.
+        flat = isinstance(example, tuple) and list(map(id, example)) == list(map(id, leaves))
+        self._tuple = type(example) if flat else None
 
     def pack(self, state: Any) -> jax.Array:
         """One traced state as a row."""
@@ -51,11 +55,12 @@ class Layout:
     def rows(self, states: Any, batch: tuple[int, ...]) -> np.ndarray:
         """NumPy states that broadcast to `batch`, as a matrix with a row for each."""
         table = np.empty((*batch, self.width))
-        for leaf, shape, place in zip(jax.tree.leaves(states), self.shapes, self._places):
+        leaves = states if self._tuple else jax.tree.leaves(states)
+        for leaf, shape, place in zip(leaves, self.shapes, self._places):
             if len(shape) > 1:
                 leaf = np.reshape(leaf, (*np.shape(leaf)[: -len(shape)], math.prod(shape)))
             table[place] = leaf
-        return table.reshape(math.prod(batch), self.width)
+        return table.reshape(math.prod(batch), self.width) if batch else table[None]
 
     def unpack(self, rows: Any) -> Any:
         """Rows, with any leading axes, as a pytree."""
@@ -63,7 +68,7 @@ class Layout:
         for shape, kind, place in zip(self.shapes, self._casts, self._places):
             leaf = rows[place].reshape(*rows.shape[:-1], *shape) if len(shape) > 1 else rows[place]
             leaves.append(leaf if kind is None else leaf.astype(kind))
-        return self.tree.unflatten(leaves)
+        return tuple.__new__(self._tuple, leaves) if self._tuple else self.tree.unflatten(leaves)
 
 
 class Shared:
@@ -200,19 +205,20 @@ class _Kernel:
         )
 
     def __call__(self, rows: np.ndarray) -> np.ndarray:
-        if not hasattr(self._own, "buffers"):
-            self._own.buffers = self._buffers()
-        flat, table = self._own.buffers
-        flat[0], table[: len(rows)] = len(rows), rows
-        return np.asarray(self._code(flat))[: len(rows)]
+        try:
+            flat, table, argument = self._own.buffers
+        except AttributeError:
+            flat, table, argument = self._own.buffers = self._buffers()
+        flat[0] = count = len(rows)
+        table[:count] = rows
+        return np.asarray(self._code(argument))[:count]
 
-    def _buffers(self) -> tuple[np.ndarray, np.ndarray]:
-        """Aligned to 64 bytes, so that XLA reads them where they are."""
+    def _buffers(self) -> tuple[np.ndarray, np.ndarray, Any]:
+        """A thread's input, whole and as rows, and what to pass for it."""
         head = 1 + len(self._vector)
-        memory = np.ones(head + math.prod(self._shape) + 8)
-        flat = memory[-memory.ctypes.data % 64 // 8 :][: len(memory) - 8]
+        flat, argument = shared_buffer(head + math.prod(self._shape))
         flat[1:head] = self._vector
-        return flat, flat[head:].reshape(self._shape)
+        return flat, flat[head:].reshape(self._shape), argument
 
 
 @functools.cache

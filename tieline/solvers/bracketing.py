@@ -165,9 +165,10 @@ def _share(a: _Point, b: _Point, c: _Point, smooth: Any) -> Any:
 
 def _joined(a: Placed, b: Placed, share: Any) -> tuple[Split, Any]:
     """The distinct phases of both, with `share` of b's amounts, and which slots hold them."""
-    ends = [end.split._replace(beta=end.split.beta * w) for end, w in ((a, 1 - share), (b, share))]
-    both = jax.tree.map(lambda *leaves: jnp.concatenate(leaves), ends[0][:4], ends[1][:4])
-    return merged(Split(*both, 0), jnp.concatenate([a.split.used, b.split.used]))
+    first = a.split._replace(beta=a.split.beta * (1 - share), count=None)
+    second = b.split._replace(beta=b.split.beta * share, count=None)
+    both = jax.tree.map(lambda *leaves: jnp.concatenate(leaves), first, second)
+    return merged(both, jnp.concatenate([a.split.used, b.split.used]))
 
 
 def _is_relabelled(a: Placed, b: Placed) -> Any:

@@ -45,6 +45,19 @@ def compiled(
     return _COMPILED[key]
 
 
+def shared_buffer(size: int) -> tuple[np.ndarray, Any]:
+    """Memory to write an argument into, and what to pass to compiled code for it.
+
+    On a CPU, JAX wraps aligned memory without copying it, and wrapping it only once saves about a
+    third of a small call. Where it makes a copy instead, the memory itself is passed each time.
+    """
+    memory = np.ones(size + 8)
+    flat = memory[-memory.ctypes.data % 64 // 8 :][:size]
+    with jax.core.eval_context():
+        wrapped = jax.device_put(flat, _device(), may_alias=True)
+    return flat, wrapped if wrapped.unsafe_buffer_pointer() == flat.ctypes.data else flat
+
+
 def _load_or_compile(key: Any, function: Any, examples: Any, gives: tuple[int, ...]) -> Any:
     by_key = _digest(_machine(), _package(), repr(key))
     if kernel := _loaded(by_key, examples, gives):

@@ -79,14 +79,16 @@ def _solve_now(problem: Problem, fluid: Shared, spec: Any, batch: tuple[int, ...
     form, (first, *later) = fluid.tree.form.key, problem.passes
     start = lambda fluid, spec: first.search(fluid, spec, problem.blank, *first.options)
     rows = map_rows((problem.keys[0], form), start, fluid, specs, takes, gives)
-    statuses = rows[:, problem.status_column]
+    column = problem.status_column
     for one, key in zip(later, problem.keys[1:]):
-        chosen = (statuses == int(one.after or 0)).nonzero()[0]
+        if not batch and rows.item(column) != one.after:
+            continue
+        chosen = (rows[:, column] == int(one.after or 0)).nonzero()[0]
         if len(chosen):
             resume = lambda fluid, pair, one=one: one.search(fluid, *pair, *one.options)
             pairs = np.concatenate([specs[chosen], rows[chosen]], axis=1)
             rows[chosen] = map_rows((key, form), resume, fluid, pairs, both, gives)
-    return gives.unpack(rows.reshape(*batch, gives.width))
+    return gives.unpack(rows.reshape(*batch, gives.width) if batch else rows[0])
 
 
 def _solve_traced(problem: Problem, fluid: Fluid, spec: Any, batch: tuple[int, ...]) -> Any:
@@ -178,8 +180,8 @@ def loop(going: Callable[[Any], Any], advance: Callable[[Any], Any], start: Any)
 
 def nan_unless(ok: Any, values: Sequence[Any]) -> list[Any]:
     """`values`, whose leading axes are those of `ok`, with NaN for every failed state."""
-    traced = isinstance(ok, jax.Array)
-    if not traced and np.count_nonzero(ok) == ok.size:
+    traced = not isinstance(ok, np.ndarray | np.generic)
+    if not traced and (ok.all() if ok.ndim else ok):
         return [value[()] for value in values]
     factor = (jnp if traced else np).where(ok, 1.0, np.nan)
     return [v * factor.reshape(factor.shape + (1,) * (v.ndim - factor.ndim)) for v in values]

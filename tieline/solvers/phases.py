@@ -118,11 +118,14 @@ def find(at: Isotherm, P: Any, x: Any, wanted: Any) -> Root:
 
 def settled(at: Isotherm, P: Any, x: Any, root: Root) -> Root:
     """`root`, with its volume a differentiable function of the state and the parameters."""
-    if isinstance(root.liquid, bool):
-        mismatch = lambda V, given: at_volume(*given, Root(V, root.liquid))[1]
-        return Root(implicit(mismatch, root.V, (at, P, x)), root.liquid)
-    mismatch = lambda V, given: at_volume(*given[:3], Root(V, given[3]))[1]
-    return Root(implicit(mismatch, root.V, (at, P, x, root.liquid)), root.liquid)
+    # A plain bool stays out of the traced inputs, so that only its own energy is traced.
+    plain = isinstance(root.liquid, bool)
+
+    def mismatch(V: Any, given: Any) -> Any:
+        at, P, x, liquid = given
+        return at_volume(at, P, x, Root(V, root.liquid if plain else liquid))[1]
+
+    return Root(implicit(mismatch, root.V, (at, P, x, None if plain else root.liquid)), root.liquid)
 
 
 def ln_phi(at: Isotherm, P: Any, x: Any, root: Root) -> Any:

@@ -33,8 +33,14 @@ class Request:
                 'Call jax.config.update("jax_enable_x64", True).'
             )
         self.mixture, self.count = mixture, len(mixture.components)
-        self.states = {name: self._checked(name, value) for name, value in states.items()}
-        shapes = [v.shape if name in UNITS else v.shape[:-1] for name, v in self.states.items()]
+        if "traced" not in mixture._derived:
+            mixture._derived["traced"] = is_traced(mixture)
+        self.traced, shapes = mixture._derived["traced"], []
+        self.states: dict[str, Any] = {}
+        for name, value in states.items():
+            value = self.states[name] = self._checked(name, value)
+            shapes.append(value.shape if name in UNITS else value.shape[:-1])
+            self.traced |= not isinstance(value, np.ndarray)
         try:
             self.batch = np.broadcast_shapes(*shapes) if any(shapes) else ()
         except ValueError:
@@ -43,11 +49,6 @@ class Request:
                 f"These shapes do not broadcast: {shown}. States run along the leading axes, and "
                 "components along the last."
             ) from None
-        if "traced" not in mixture._derived:
-            mixture._derived["traced"] = is_traced(mixture)
-        self.traced = mixture._derived["traced"] or not all(
-            isinstance(value, np.ndarray) for value in self.states.values()
-        )
 
     def __getitem__(self, name: str) -> Any:
         return self.states[name]

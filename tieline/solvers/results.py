@@ -23,8 +23,8 @@ class Result:
         jax.tree_util.register_pytree_node(cls, cls._flatten, cls._unflatten)
 
     def __init__(self, **fields: Any) -> None:
-        later = {name: value for name, value in fields.items() if callable(value)}
-        vars(self).update({k: v for k, v in fields.items() if k not in later}, _later=later)
+        later = {name: fields.pop(name) for name in self._names if callable(fields.get(name))}
+        vars(self).update(fields, _later=later)
 
     def __getattr__(self, name: str) -> Any:
         if name not in vars(self).get("_later", ()):

@@ -125,12 +125,13 @@ def _saturation(
             return "this state is outside the retrograde region"
         return f"past its critical point this mixture has only {'bubble' if dew else 'dew'} points"
 
-    if strict:
+    status = found.status[()]
+    ok = status == int(Status.OK)
+    if strict and (request.batch or request.traced or not ok):
         kind = f"{'retrograde ' * bool(retrograde)}{'dew' if dew else 'bubble'} point"
         request.raise_on_failure(kind, found.status, reason)
-    ok = found.status == int(Status.OK)
-    feed = z + (jnp if request.traced else np).zeros(found.w.shape)
+    feed = z + (jnp if request.traced else np).zeros(found.w.shape) if request.batch else z
     T, P, feed, w = engine.nan_unless(ok, [found.T, found.P, feed, found.w])
     request.warn_outside(T, feed)
     x, y = (w, feed) if dew else (feed, w)
-    return SaturationPoint(T=T, P=P, x=x, y=y, ok=ok, status=found.status[()])
+    return SaturationPoint(T=T, P=P, x=x, y=y, ok=ok, status=status)

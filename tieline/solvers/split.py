@@ -139,7 +139,7 @@ def _least_stable(
     at: Isotherm, P: Any, split: Split, thorough: bool
 ) -> tuple[stability.Trial, Any]:
     if not thorough:  # then only a single phase is ever tested
-        split = Split(*jax.tree.map(lambda leaf: leaf[:1], split[:4]), 1)
+        split = jax.tree.map(lambda leaf: leaf[:1], split._replace(count=None))
     # The lowest of the phases' fugacities, so that their last digits cannot look like a split.
     d = jnp.min(stability.ln_of(split.x) + split.ln_phi, axis=0)
     return stability.least_distance(at, P, d, split.x, split.root.V, thorough), d
@@ -186,7 +186,7 @@ def _minimized(
         split = best.detail[0]
 
         def closure(beta: Any, given: Any) -> Any:
-            total = jnp.sum(rachford_rice.amounts(*given[:2], beta)[0], axis=1)
+            total = jnp.sum(rachford_rice.amounts(given[0], given[1], beta)[0], axis=1)
             return jnp.where(given[2], total - 1, beta)
 
         def image(unknowns: Any) -> Any:
