@@ -15,6 +15,8 @@ GASES = ["hydrogen", "nitrogen", "methane", "carbon dioxide", "ethane", "propane
 LIQUIDS = ["water", "methanol", "ethanol", "acetone", "pentane", "hexane", "decane", "benzene",
            "toluene", "cyclohexane"]  # fmt: skip
 MODELS = ["PR", "PC-SAFT", "NRTL", "PR+wong-sandler+NRTL"]
+# PC-SAFT, from Eller et al., Water Resour. Res. 58 (2022) e2021WR030885.
+HYDROGEN = tl.Component("hydrogen", m=1.0, sigma=3.002, epsilon_k=51.343)
 LnPhi = Callable[[np.ndarray, np.ndarray, np.ndarray], np.ndarray]
 
 
@@ -29,11 +31,17 @@ def draws(model: str, count: int, mixtures: int, states: int, seed: int) -> Iter
     """Mixtures of `count` components; in each feed some are traces and some exactly zero."""
     random, subcritical = np.random.default_rng([seed, count]), "NRTL" in model
     pool = LIQUIDS if subcritical else GASES + LIQUIDS
+    always: list[str] = []
+    if model == "PC-SAFT":
+        # Each number of association sites is a compilation, so it is the same in every draw.
+        always, pool = LIQUIDS[: min(count // 4, 2)], GASES + LIQUIDS[4:]
     weights = np.array([3.0 if name in ("water", "hydrogen") else 1.0 for name in pool])
     for _ in range(mixtures):
-        names = list(random.choice(pool, count, replace=False, p=weights / weights.sum()))
+        names = [*always, *random.choice(pool, count - len(always), False, weights / weights.sum())]
         k = np.triu(random.uniform(-0.03, 0.12, (count, count)), 1)
         values = {} if model == "NRTL" else {"k": k + k.T}
+        if model == "PC-SAFT":
+            names = [HYDROGEN if name == "hydrogen" else name for name in names]
         if subcritical:
             b = random.uniform(-150, 800, (count, count)) * (1 - np.eye(count))
             values |= {"b": b, "alpha": random.uniform(0.2, 0.45)}

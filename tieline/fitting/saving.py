@@ -53,7 +53,7 @@ def described(free: Free) -> dict[str, Any]:
     return {
         "model": model.name,
         "parts": [
-            {"name": part.name, "vapor": part in in_vapor, "own": not _is_listed(part)}
+            {"name": part.name, "vapor": part in in_vapor, "own": not catalogue.holds(part)}
             for part in model.named_parts
         ],
         "components": [_described_component(one) for one in mixture.components],
@@ -61,10 +61,6 @@ def described(free: Free) -> dict[str, Any]:
         "origins": {key: vars(origins[key]) for key in origins},
         "free": free.entries,
     }
-
-
-def _is_listed(part: Declaration) -> bool:
-    return catalogue.lists(part.name) and catalogue.part(part.name) is part
 
 
 def _described_component(component: Component) -> dict[str, Any]:

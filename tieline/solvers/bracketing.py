@@ -20,6 +20,7 @@ from tieline.units import R
 PROPERTIES = ("H", "S", "V", "vapor_fraction")
 _H, _S, _V, _VAPOR_FRACTION = range(4)
 _CLOSED = 1e-12
+_EDGE = 1e-200  # the excess of a single phase whose vapour fraction is the given one
 _FLASHES = 400
 _T_LIMITS, _P_LIMITS = (1.0, 6000.0), (1e-30, 1e10)
 
@@ -103,8 +104,8 @@ def search(fluid: Fluid, given: Given, slots: int, *, tested: bool) -> Placed:
         f = excess(fluid, given, placed)
         # All of the liquid region has no vapour, but only its edge is the bubble point.
         liquid, vapor = ~placed.vapor.any(), placed.vapor[0] & (split.count == 1)
-        f = jnp.where(by_fraction & liquid, jnp.minimum(f, -1e-200), f)
-        f = jnp.where(by_fraction & vapor, jnp.maximum(f, 1e-200), f)
+        f = jnp.where(by_fraction & liquid, jnp.minimum(f, -_EDGE), f)
+        f = jnp.where(by_fraction & vapor, jnp.maximum(f, _EDGE), f)
         return _Point(u, jnp.where(status == Status.OUTSIDE_DOMAIN, jnp.nan, f), placed)
 
     def advance(state: _Search) -> _Search:
@@ -158,7 +159,7 @@ def _share(a: _Point, b: _Point, c: _Point, smooth: Any) -> Any:
     quadratic = a.f / (b.f - a.f) * c.f / (b.f - c.f)
     quadratic += (c.u - a.u) / (b.u - a.u) * a.f / (c.f - a.f) * b.f / (c.f - b.f)
     fits = smooth & (phi**2 < xi) & ((1 - phi) ** 2 < 1 - xi)
-    fits &= jnp.minimum(jnp.abs(a.f), jnp.abs(b.f)) != 1e-200
+    fits &= jnp.minimum(jnp.abs(a.f), jnp.abs(b.f)) != _EDGE
     margin = _CLOSED / jnp.abs(b.u - a.u)
     return jnp.clip(jnp.where(fits, quadratic, 0.5), margin, 1 - margin)
 
@@ -180,7 +181,8 @@ def _is_relabelled(a: Placed, b: Placed) -> Any:
 
 def _blended(fluid: Fluid, given: Given, a: _Point, b: _Point) -> Placed:
     slots, (T, P) = len(a.placed.vapor), a.placed[:2]
-    both, kept = _joined(a.placed, b.placed, a.f / (a.f - b.f))
+    share = jnp.where(jnp.abs(a.f) == _EDGE, 0.0, a.f / (a.f - b.f))
+    both, kept = _joined(a.placed, b.placed, share)
     split = ordered(both, kept, jnp.arange(2 * slots), slots)
     # One substitution shares out traces too small for either end to have split on them.
     K = jnp.exp(rachford_rice.scaled(-split.ln_phi, split.used))
