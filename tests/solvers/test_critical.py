@@ -28,6 +28,7 @@ def test_a_state_that_fails_says_why_and_spares_the_others():
         tl.critical_point(mixture, z=z)
 
 
+@pytest.mark.slow
 def test_a_pure_fluids_critical_volume_has_the_slopes_of_z_r_t_over_p():
     propane = cases.pr("propane")
     V, slope = jax.value_and_grad(lambda mixture: tl.critical_point(mixture).V)(propane)

@@ -159,7 +159,7 @@ def test_a_vapour_fraction_is_found_in_the_retrograde_region_and_not_beyond():
 
 def test_a_fourth_phase_is_a_failure_that_spares_the_rest_of_the_batch():
     b = 1200.0 * (1 - np.eye(4))
-    mix = tl.mixture("NRTL", ["water", "heptane", "toluene", "butanol"], b=b, alpha=0.2)
+    mix = tl.mixture("NRTL", ["water", "heptane", "toluene", "1-butanol"], b=b, alpha=0.2)
     z = [[0.25] * 4, [0.5, 0.5, 0, 0]]
     split = tl.flash(mix, z=z, T=300.0, P=1e6, strict=False)
     assert split.status.tolist() == [tl.Status.TOO_MANY_PHASES, tl.Status.OK]

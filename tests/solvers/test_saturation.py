@@ -71,6 +71,7 @@ def test_the_dew_point_is_that_of_the_first_drop_to_form():
     assert (tl.flash(mix, z=y, T=point.T - 1e-4, P=1e5).phase_count == 2).all()
 
 
+@pytest.mark.slow
 def test_pc_saft_dew_point_near_the_critical_point():
     point = tl.dew_temperature(pc_saft("butane", "hexane"), P=28e5, y=[0.3, 0.7])
     assert (point.T, point.x[0]) == approx((480.9152, 0.198248), rel=3e-6)

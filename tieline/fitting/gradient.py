@@ -7,8 +7,6 @@ So an optimiser's usual settings serve, whatever the parameters' units and corre
 
 from __future__ import annotations
 
-import contextlib
-import functools
 from collections.abc import Callable
 from typing import Any
 
@@ -46,32 +44,47 @@ def cost_of(loss: Loss | Callable[..., Any]) -> Cost:
     return cost
 
 
-class _NeedsLoss(Exception):
-    """The optimiser evaluates the loss itself, as a line search does."""
-
-
 class Descent:
-    """One optimiser on one cost. With no optimiser it is L-BFGS."""
+    """One optimiser on one cost. With no optimiser it is L-BFGS.
+
+    A line search asks for the loss from inside compiled code, where it is not safe to run more of
+    JAX. So it only looks the loss up, and an update that meets a new point is run again.
+    """
 
     def __init__(self, problem: Problem, cost: Cost, optimizer: Any) -> None:
         self.problem, self.cost = problem, cost
         self.optimizer = optax.with_extra_args_support(optimizer or optax.lbfgs())
+        self._known: dict[bytes, np.ndarray] = {}
+        self._unknown: list[np.ndarray] = []
+        self._compiled = jax.jit(self._update)
 
-        def refuse(_: Any) -> Any:
-            raise _NeedsLoss
+    def _looked_up(self, at: Any) -> np.ndarray:
+        """The loss, followed by its gradient."""
+        at = np.array(at)
+        if at.tobytes() not in self._known:
+            self._unknown.append(at)
+        return self._known.get(at.tobytes(), np.zeros(len(at) + 1))
 
-        self._compiled: Any = jax.jit(functools.partial(self._update, function=refuse))
-        zero = jnp.zeros(len(problem.free))
-        try:
-            self._compiled(zero, self.optimizer.init(zero), np.float64(1), zero)
-        except _NeedsLoss:
-            self._compiled = None
+    def _update(self, at: Any, state: Any, value: Any, slope: Any) -> Any:
+        def with_slope(at: Any) -> Any:
+            both = jax.pure_callback(self._looked_up, jnp.zeros(len(at) + 1), at)
+            return both[0], both[1:]
 
-    def _update(self, at: Any, state: Any, value: Any, slope: Any, function: Any) -> Any:
+        loss = jax.custom_vjp(lambda at: with_slope(at)[0])
+        loss.defvjp(with_slope, lambda slope, seed: (seed * slope,))
         change, state = self.optimizer.update(
-            slope, state, at, value=value, grad=slope, value_fn=function
+            slope, state, at, value=value, grad=slope, value_fn=loss
         )
         return at + change, state
+
+    def _step(self, evaluate: Callable[[Any], Any], *inputs: Any) -> Any:
+        self._known.clear()
+        while True:  # a line search has a cap of its own
+            self._unknown.clear()
+            found = jax.block_until_ready(self._compiled(*inputs))
+            if not self._unknown:
+                return found
+            self._known[self._unknown[0].tobytes()] = np.append(*evaluate(self._unknown[0]))
 
     def __call__(self, starts: np.ndarray, *, tolerance: float, limit: int) -> Minima:
         """Up to `limit` rounds from each start, until one gains under `tolerance` of the loss."""
@@ -98,29 +111,22 @@ class Descent:
         size = abs(first) + 1e-300
 
         def evaluate(at: Any) -> tuple[Any, Any]:
-            # A line search runs eagerly, since it calls back here, but the kernels must not.
-            with jax.disable_jit(False):
-                wanted = start + basis @ np.asarray(at)
-                values = np.clip(wanted, low, high)
-                found = problem(values[None], memory)
-                cost, pull = self.cost(found.value[0])
+            wanted = start + basis @ np.asarray(at)
+            values = np.clip(wanted, low, high)
+            found = problem(values[None], memory)
+            cost, pull = self.cost(found.value[0])
             if cost < best[1]:
                 best[:], memory[:] = (values, cost), found.warm
             slope = (pull @ found.jacobian[0] * (wanted == values)) @ basis
             return np.float64(cost / size), slope / size
 
-        function = jax.custom_vjp(lambda at: evaluate(at)[0])
-        function.defvjp(evaluate, lambda slope, seed: (seed * slope,))
         at = jnp.zeros(len(start))
         state, idle = self.optimizer.init(at), 0
-        with contextlib.nullcontext() if self._compiled else jax.disable_jit():
-            for _ in range(_STEPS if self._compiled else _STEPS_WITH_LINE_SEARCH):
-                before, (value, slope) = best[1], evaluate(at)
-                idle = 0 if best[1] < before else idle + 1
-                if idle > _PATIENCE or not np.abs(slope).max() > 1e-6:
-                    break
-                if self._compiled:
-                    at, state = self._compiled(at, state, value, slope)
-                else:
-                    at, state = self._update(at, state, value, jnp.asarray(slope), function)
+        for step in range(_STEPS):
+            before, (value, slope) = best[1], evaluate(at)
+            idle = 0 if best[1] < before else idle + 1
+            searched_enough = self._known and step >= _STEPS_WITH_LINE_SEARCH
+            if searched_enough or idle > _PATIENCE or not np.abs(slope).max() > 1e-6:
+                break
+            at, state = self._step(evaluate, at, state, value, slope)
         return best[0], best[1]

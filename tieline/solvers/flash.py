@@ -100,8 +100,8 @@ def _result(request: Request, found: Found) -> Flash:
     count = split.count * ok
     used = np.arange(slots) < count[..., None]
     phases = used * (int(Phase.LIQUID) + found.vapor * (Phase.VAPOR - Phase.LIQUID))
-    vapor_fraction = (split.beta * found.vapor) @ np.ones(slots)
-    values = [found.T, found.P, split.beta, split.x * used[..., None], vapor_fraction]
+    vapor_fraction = xp.where(phases == int(Phase.VAPOR), split.beta, 0.0) @ np.ones(slots)
+    values = [found.T, found.P, split.beta, xp.where(used[..., None], split.x, 0.0), vapor_fraction]
     T, P, fractions, compositions, vapor_fraction = engine.nan_unless(ok, values)
     request.warn_outside(T, request["z"])
 
