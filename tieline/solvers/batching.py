@@ -176,14 +176,14 @@ def map_rows(
         for start in starts:
             result[start : start + size] = kernel(rows[start : start + size])
 
-    helpers = [_pool(os.getpid()).submit(work) for _ in range(_cores() - 1)]
+    others = [_pool(os.getpid()).submit(work) for _ in range(_cores() - 1)]
     try:
         work()
     finally:
         list(starts)  # so that an interrupt stops the other threads too
-    for helper in helpers:
-        if not helper.cancel():
-            helper.result()
+    for other in others:
+        if not other.cancel():
+            other.result()
     return result
 
 
