@@ -39,7 +39,7 @@ def batch(work: str, states: int) -> list[float]:
     random, mixture = np.random.default_rng(0), alkanes(5)
     T, z = random.uniform(300, 400, states), random.dirichlet([3] * 5, states)
     calls = {
-        "Bubble pressure": lambda: tl.bubble_pressure(mixture, T=T, x=z),
+        "Bubble pressure": lambda: tl.bubble_pressure(mixture, T=T, x=z, strict=False),
         "Flash": lambda: tl.flash(mixture, z=z, T=T, P=1e6),
     }
     calls[work]()
