@@ -150,3 +150,12 @@ def test_arguments_broadcast_and_a_batch_may_be_empty():
 def test_bad_states_are_named(state, message):
     with pytest.raises(tl.InputError, match=message):
         tl.bubble_pressure(pr("methane", "ethane"), **state)
+
+
+@pytest.mark.slow
+def test_fifty_components_that_are_copies_of_two_boil_as_those_two_do():
+    two = pr("methane", "ethane")
+    copies = [tl.Component(f"copy {place}", lookup=False) for place in range(50)]
+    values = {name: np.repeat(two.parameters[name], 25) for name in ("Tc", "Pc", "omega")}
+    many = tl.bubble_pressure(tl.mixture("PR", copies, **values), T=200.0, x=np.full(50, 0.02))
+    assert many.P == approx(tl.bubble_pressure(two, T=200.0, x=[0.5, 0.5]).P, rel=1e-10)

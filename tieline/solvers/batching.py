@@ -25,6 +25,7 @@ from tieline.solvers.compiling import compiled, shared_buffer
 # A chunk has about this many numbers: enough to hide the cost of a call, and cheap for one state.
 _CHUNK = 6000
 _ROWS_FOR_A_THREAD = 64
+_MANY_VALUES = 3000  # about 30 components, past which unrolled loops take long to compile
 # XLA's single-function emitter cannot hold these, nor reductions that it gives to a library.
 _NEEDS_RUNTIME = {"dot_general", "sort", "scatter", "scatter-add", "lu", "triangular_solve",
                   "debug_callback", "debug_print", "pure_callback"}  # fmt: skip
@@ -202,6 +203,7 @@ class _Kernel:
             lambda flat: _in_turn(one, flat, layout.width, takes.width, gives.width),
             [(1 + layout.width + math.prod(self._shape),)],
             (self.capacity, gives.width),
+            lightly=layout.width > _MANY_VALUES,
         )
 
     def __call__(self, rows: np.ndarray) -> np.ndarray:
