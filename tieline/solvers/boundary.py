@@ -120,12 +120,8 @@ def substitute(
 
         amounts = z * jnp.exp(ln_K)
         w = amounts / jnp.sum(amounts)
-        if isinstance(dew, bool) and (fluid.form.cubic or fluid.form.excess):
-            sides = (VAPOR, LIQUID) if dew else (LIQUID, VAPOR)
-            (ln_phi_z, V_z), (ln_phi_w, V_w) = map(phase, zip((z, w), sides))
-        else:
-            wanted = jnp.where(jnp.array([True, False]) ^ dew, LIQUID, VAPOR)
-            (ln_phi_z, ln_phi_w), (V_z, V_w) = jax.lax.map(phase, (jnp.stack([z, w]), wanted))
+        wanted = jnp.where(jnp.array([True, False]) ^ dew, LIQUID, VAPOR)
+        (ln_phi_z, ln_phi_w), (V_z, V_w) = jax.lax.map(phase, (jnp.stack([z, w]), wanted))
         T_new, P_new, new, off = _closed(fluid, z, T, P, ln_phi_z - ln_phi_w, dew, free_T)
         error = off + jnp.sum(jnp.abs(z * jnp.exp(new) - w))
         # The vapour's volume follows the step in T and P as an ideal gas's would.

@@ -48,8 +48,3 @@ def departure(fluid: Fluid, T: Any, P: Any, x: Any, root: Root) -> Any:
         g, h = result["energy"] + Z - 1 - jnp.log(Z), Z - 1 - T * result["d_T"]
     mixing = jnp.sum(x * jnp.log(jnp.where(x > 0, x, 1.0))) + jnp.log(P / P_REFERENCE)
     return R * jnp.stack([T * h, h - g - mixing])
-
-
-def enthalpy_entropy(fluid: Fluid, T: Any, P: Any, x: Any, root: Root) -> Any:
-    """H [J/mol] and S [J/(mol K)], differentiable at constant T and P. Needs a caloric fluid."""
-    return departure(fluid, T, P, x, root) + jnp.sum(ideal_gas(fluid, T) * x[None], axis=1)
