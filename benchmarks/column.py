@@ -18,7 +18,7 @@ OIL = Path(__file__).parents[1] / "examples" / "data" / "coal-tar" / "anthracene
 HOUR, ATM, TOLERANCE = 3600.0, 101325.0, 1e-6
 
 
-def timed(function, repeats):
+def in_cpu_time(function, repeats):
     """The result, and the least CPU time of several calls."""
     seconds = []
     for _ in range(repeats):
@@ -41,12 +41,12 @@ def against_scipy(repeats):
     oil = tl.characterize(OIL)
     mix = tl.mixture("PR", oil.components)
     charge = oil.mass_fractions / [cut.molar_mass for cut in oil.components]
-    _, first = timed(lambda: distil(mix, charge, 7), 1)
-    run, ours = timed(lambda: distil(mix, charge, 7), repeats)
+    _, first = in_cpu_time(lambda: distil(mix, charge, 7), 1)
+    run, ours = in_cpu_time(lambda: distil(mix, charge, 7), repeats)
     constants = (mix.parameters[name] for name in ("Tc", "Pc", "omega"))
     cp = [[c for _, c in cut.values["heat_capacity"].coefficients[:4]] for cut in oil.components]
     column = Column(*constants, cp, ATM, [0.05, *[0.02] * 5])
-    x, theirs = timed(
+    x, theirs = in_cpu_time(
         lambda: column.run(charge, 15 / HOUR, 2.5 / HOUR, run.time, TOLERANCE), repeats
     )
     exact = distil(mix, charge, 7, 1e-9).liquid
@@ -61,8 +61,8 @@ def against_scipy(repeats):
 def tall(stages, count):
     cuts = [tl.pseudo_component(Tb=Tb) for Tb in np.linspace(500.0, 700.0, count)]
     mix, charge = tl.mixture("PR", cuts), np.full(count, 5.0 / count)
-    _, first = timed(lambda: distil(mix, charge, stages), 1)
-    run, again = timed(lambda: distil(mix, charge, stages), 1)
+    _, first = in_cpu_time(lambda: distil(mix, charge, stages), 1)
+    run, again = in_cpu_time(lambda: distil(mix, charge, stages), 1)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (
         1 if sys.platform == "darwin" else 1024
     )

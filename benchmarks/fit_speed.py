@@ -7,10 +7,10 @@ point from its last solution. tieline's time includes its errors, metrics and wa
 
 import argparse
 import sys
-import time
 
 import numpy as np
 from scipy.optimize import least_squares
+from timing import seconds
 
 import tieline as tl
 
@@ -53,26 +53,17 @@ def by_phasepy(data: tl.Dataset) -> float:
     return 2 * found.cost
 
 
-def timed(function, repeats: int):
-    """The least time, and the result."""
-    times = []
-    for _ in range(repeats):
-        start, result = time.perf_counter(), function()
-        times.append(time.perf_counter() - start)
-    return min(times), result
-
-
 def main(words: list[str]) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--repeats", type=int, default=3)
     repeats = parser.parse_args(words).repeats
     data, start = synthetic(), mixture(*START)
-    tl.fit(start, data, starts=1)
-    ours, fit = timed(lambda: tl.fit(start, data, starts=1), 5 * repeats)
-    theirs, objective = timed(lambda: by_phasepy(data), repeats)
+    fitted, by_peer = lambda: tl.fit(start, data, starts=1), lambda: by_phasepy(data)
+    fit, objective = fitted(), by_peer()
     print(f"Objective: tieline {fit.metrics['objective']:.6g}, SciPy over phasepy {objective:.6g}")
     if abs(objective / fit.metrics["objective"] - 1) > 0.01:
         sys.exit("The two minima differ, so their times mean nothing.")
+    (ours,), (theirs,) = seconds(fitted, rounds=5 * repeats), seconds(by_peer, rounds=repeats)
     print(
         f"Fit: {1e3 * ours:.1f} ms against {1e3 * theirs:.0f} ms: {theirs / ours:.0f}× (goal 20×)"
     )

@@ -29,7 +29,7 @@ def _interface():
     topic_of = {package: topic for topic, packages in _TOPICS.items() for package in packages}
     entries = {topic: [] for topic in _TOPICS}
     for name in sorted(tl.__all__, key=str.lower):
-        topic = topic_of.get(tl._HOME[name].split(".")[0], "Calculating")
+        topic = topic_of.get(getattr(tl, name).__module__.split(".")[1], "Calculating")
         entries[topic].append(_entry(f"tl.{name}", getattr(tl, name)))
     entries["Plots"] = [_entry(f"tl.plot.{n}", getattr(tl.plot, n)) for n in tl.plot.__all__]
     names = ", ".join(f"`{name}`" for name in tl.symbols.__all__)
@@ -48,7 +48,7 @@ def _entry(name, thing):
     blocks.append(_prose(thing))
     for attribute, member in vars(thing).items():
         member = getattr(member, "fget", None) or getattr(member, "func", None) or member
-        if not attribute.startswith(("_", "tree_")) and inspect.isfunction(member):
+        if not attribute.startswith("_") and inspect.isfunction(member):
             call = _signature(member) if member is vars(thing)[attribute] else ""
             blocks.append(f"**`.{attribute}{call}`** {_prose(member)}")
     return "\n\n".join(blocks)

@@ -29,3 +29,9 @@ def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None
     finally:
         with contextlib.suppress(OSError):
             scratch.unlink()
+
+
+def require_csv(path: str | os.PathLike[str], what: str) -> None:
+    """Refuse a name that promises another format."""
+    if not os.fspath(path).lower().endswith(".csv"):
+        raise InputError(f"Cannot write {what} as {os.fspath(path)}: end the name in .csv.")

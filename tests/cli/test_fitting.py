@@ -3,6 +3,8 @@
 import csv
 import json
 import socket
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -74,6 +76,14 @@ def test_a_value_is_held_by_fixed_and_set_says_that_it_is_not(command, exact):
     assert "--fixed alpha=0.2" in command.notes
 
 
+def test_bounds_keep_one_entry_or_all_from_the_truth(command, exact):
+    line = f"fit {exact} -m NRTL --fixed alpha --json --bounds"
+    assert command(f"{line} b21=:400")["parameters"]["b"][1][0] == pytest.approx(400)
+    assert command(f"{line} b=200:1000")["parameters"]["b"][0][1] == pytest.approx(200)
+    assert "NAME=LOW:HIGH" in command(f"{line} b=200", status=2)
+    assert "low below high" in command(f"{line} b=200:100", status=2)
+
+
 def test_compare_ranks_and_a_failure_stops_nothing(command, exact):
     entries = command(f"compare {exact} -m Wilson -m NRTL --fixed alpha=0.3 --json")["models"]
     assert [entry["model"] for entry in entries] == ["NRTL", "Wilson"]
@@ -112,6 +122,18 @@ def test_results_are_kept_and_reused(command):
     first = command(line)
     next(Path("kept").iterdir()).unlink()
     assert command(line) == first and command.notes.count("Fitting [") == 1
+
+
+def test_a_killed_run_resumes_to_the_same_table(command):
+    line = f"compare {MEASURED} {OTHER} -m NRTL -m Wilson --json"
+    whole, words = command(line), f"-m tieline {line} --results kept".split()
+    with subprocess.Popen([sys.executable, *words], stderr=subprocess.PIPE, text=True) as run:
+        next(note for note in run.stderr if note.startswith("Fitting [1/4]"))
+        run.kill()
+    kept = len(list(Path("kept").glob("*.json")))
+    assert kept and run.returncode
+    assert command(f"{line} --results kept") == whole
+    assert command.notes.count("Fitting [") == 4 - kept
 
 
 def test_local_processes_take_an_imported_model_and_equal_the_serial_run(command):

@@ -58,7 +58,7 @@ def test_models_lists_the_whole_catalogue(command):
 
 @pytest.mark.parametrize("name", tl.models_available())
 def test_no_latex_is_left_in_the_equations_of_a_part(name):
-    from tieline.mixtures.audit import _completed
+    from tieline.models.composition import completed
     from tieline.report.plaintext import equations
 
-    assert not [line for line in equations(_completed([name]).latex()) if "\\" in line]
+    assert not [line for line in equations(completed([name]).latex()) if "\\" in line]

@@ -176,3 +176,12 @@ def test_a_mixture_of_a_users_own_model_can_be_pickled():
 
     again = pickle.loads(pickle.dumps(tl.mixture(porter, PAIR, A=1.5)))
     assert ln_gamma(again) == pytest.approx(1.5)
+
+
+def test_a_users_own_parameter_with_a_positive_bound_is_refused_at_zero():
+    @tl.alpha_function
+    def steep(Tr):
+        return 1 + tl.pure("slope", bounds=(0.1, None)) * (1 - Tr)
+
+    with pytest.raises(tl.InputError, match="slope must be positive"):
+        tl.mixture(tl.model("PR", steep), ["ethane"], slope=[0.0])

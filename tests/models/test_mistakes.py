@@ -99,7 +99,7 @@ def test_a_parameter_outside_a_declaration_is_refused():
 )
 def test_a_wrong_option_is_refused(options):
     with pytest.raises(tl.InputError, match=f"{next(iter(options))}="):
-        tl.excess_gibbs(**options)(lambda: 0)
+        tl.cubic(**options)(lambda: (0.4, 0.1, 0, 0, 0.5))
 
 
 def test_a_fault_of_plain_python_keeps_its_own_error():

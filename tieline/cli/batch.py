@@ -13,6 +13,7 @@ from typing import Any
 
 from tieline.cli import modelling, output
 from tieline.errors import InputError
+from tieline.files import require_csv
 
 _ROWS = 11
 
@@ -29,10 +30,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> output.Answer:
     import tieline as tl
     from tieline.cli import cases
+    from tieline.report import distillation, style
 
-    for path, kinds in ((arguments.csv, [".csv"]), (arguments.plot, [".png", ".svg", ".pdf"])):
-        if path and Path(path).suffix.lower() not in kinds:
-            raise InputError(f"Cannot write {path}: end the name in {' or '.join(kinds)}.")
+    if arguments.csv:
+        require_csv(arguments.csv, "a run")
+    if arguments.plot:
+        style.kind_of(arguments.plot)
     mixture, keywords = cases.read(arguments)
     with output.progress("distilling") as progress, warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*The results stop there")  # it is the failure, below
@@ -43,8 +46,6 @@ def run(arguments: argparse.Namespace) -> output.Answer:
     if arguments.csv:
         found.save(arguments.csv)
     if arguments.plot:
-        from tieline.report import distillation, style
-
         style.save(distillation.overview(found), arguments.plot)
     head = f"Batch distillation by {mixture.model}, on {keywords['stages']} stages"
     blocks = [head, _course(found), _cuts(found), _components(found, mixture, keywords["charge"])]

@@ -16,7 +16,7 @@ from tieline import units
 from tieline.cli import modelling
 from tieline.compounds.assay import CONSTANTS
 from tieline.compounds.component import Component, why_unknown
-from tieline.compounds.constants import constant
+from tieline.compounds.constants import molar_masses
 from tieline.data import decoding
 from tieline.errors import InputError, warn
 from tieline.mixtures.mixture import Mixture
@@ -150,7 +150,7 @@ def _charged(case: Mapping[str, Any], folder: Path) -> tuple[list[Any], np.ndarr
     _require(case, "charge")
     z = np.array(moles) / sum(moles)
     amount, by_mass = _amount(case["charge"], "charge")
-    return components, z * amount / (z @ list(map(_molar_mass, components)) if by_mass else 1)
+    return components, z * amount / (z @ molar_masses(components) if by_mass else 1)
 
 
 def _assay(table: Any, folder: Path) -> Any:
@@ -199,7 +199,7 @@ def _share(table: Mapping[str, Any], first: Mapping[str, Any], component: Compon
         value, by_mass = _quantity(table[key], "", key), "mass" in key
     if not 0 <= value < np.inf:
         raise InputError(f"{key} must be finite, and not negative.")
-    return value / _molar_mass(component) if by_mass else value
+    return value / molar_masses([component])[0] if by_mass else value
 
 
 def _amount(value: Any, key: str) -> tuple[float, bool]:
@@ -207,13 +207,6 @@ def _amount(value: Any, key: str) -> tuple[float, bool]:
     with contextlib.suppress(InputError):
         return _quantity(value, "kg", key), True
     return _quantity(value, "mol", key), False
-
-
-def _molar_mass(component: Component) -> float:
-    found = constant(component, "molar_mass")
-    if found is None:
-        raise InputError(f"{component} needs a molar_mass, since masses are given.")
-    return found.value
 
 
 def _mixture(

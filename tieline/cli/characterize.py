@@ -11,7 +11,7 @@ distilled [mass %], T [C]  and may add SG.
 import argparse
 from typing import Any
 
-from tieline.cli import output
+from tieline.cli import measurements, output
 
 _SHOWN = {
     "mass_fraction": ("mass %", 100, ".3f"),
@@ -43,8 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--rank", action="store_true", help="rank the methods against the rows' known constants"
     )
     parser.add_argument("--save", metavar="CUTS.csv", help="write the components, for a batch case")
-    parser.add_argument("--sheet", metavar="NAME", help="the workbook's sheet")
-    parser.add_argument("--encoding", metavar="NAME", help="the text's code page, such as cp1252")
+    measurements.add_sheet_and_encoding(parser)
 
 
 def run(arguments: argparse.Namespace) -> output.Answer:

@@ -6,7 +6,6 @@ The exit status is 0 whether the data pass or fail; --json gives the verdict as 
 """
 
 import argparse
-import itertools
 
 from tieline.cli import measurements, output
 
@@ -22,32 +21,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> output.Answer:
-    from tieline.fitting.consistency import check_consistency
+    from tieline.fitting.consistency.checking import check_consistency
+    from tieline.report import summaries
 
     result = check_consistency(measurements.datasets_of(arguments))
-    tables = [
-        output.table(
-            ["test", "figure", "value", "limit", "verdict", ""],
-            [
-                [
-                    one.test,
-                    one.figure,
-                    output.number(one.value, ".3g"),
-                    one.threshold,
-                    one.verdict,
-                    one.detail,
-                ]
-                for one in outcomes
-            ],
-            title=label,
-        )
-        for label, outcomes in itertools.groupby(result.tests, lambda one: one.data)
-    ]
     sources = {one.test: one.source for one in result.tests}
     return output.Answer(
         result.to_dict(),
         [
-            *tables,
+            *map(output.tabulated, summaries.consistency(result)),
             "\n".join(output.paragraph(f"{test}: {source}") for test, source in sources.items()),
             *map(output.paragraph, result.warnings),
             _VERDICTS[result.passed],

@@ -13,7 +13,7 @@ import argparse
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from tieline.cli import importing, measurements, modelling, output, regressing, settings, workers
+from tieline.cli import assigning, importing, measurements, modelling, output, regressing, workers
 from tieline.errors import InputError
 
 if TYPE_CHECKING:
@@ -54,7 +54,7 @@ def run(arguments: argparse.Namespace) -> output.Answer:
     everything = list({model.name: model for model in [*models, *suitable, *own]}.values())
     options = regressing.options(arguments, everything)
     assigned, components = regressing.assignments(arguments), members([*data, *test])
-    values = settings.shared_values(assigned, everything, components)
+    values = assigning.shared_values(assigned, everything, components)
     if len(groups) > 1:
         data, test, values = _moved_to_components(data, test, values)
     starts = [

@@ -6,7 +6,7 @@ tieline fit run.csv -m NRTL --fixed alpha=0.3 --save fit.json
 import argparse
 from typing import Any
 
-from tieline.cli import measurements, modelling, output, regressing, settings
+from tieline.cli import assigning, measurements, modelling, output, regressing
 from tieline.errors import InputError
 
 
@@ -33,7 +33,7 @@ def run(arguments: argparse.Namespace) -> output.Answer:
     if saved or arguments.binaries:
         start = modelling.built(arguments, model, components, saved, assigned)
     else:
-        options |= settings.values(assigned, model, components)
+        options |= assigning.values(assigned, model, components)
     with output.progress(f"Fitting {model.name}"):
         fit = tl.fit(start, data, test=test, **options)
     regressing.note_refitted(arguments, [fit])

@@ -32,6 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> output.Answer:
     import tieline as tl
 
+    given: dict[str, Any]
     given = {symbol: quantities.quantity_of(arguments, name) for name, symbol in _SYMBOLS.items()}
     given["vapor_fraction"] = arguments.vapor_fraction
     given = {name: value for name, value in given.items() if value is not None}

@@ -56,12 +56,12 @@ def imported(arguments: argparse.Namespace) -> Imported:
 
 def whole_models(arguments: argparse.Namespace) -> list[Model]:
     """The files' models, and one around each part that none of those holds."""
-    from tieline.mixtures.audit import _completed
+    from tieline.models.composition import completed
 
     own = imported(arguments)
     used = {part for model in own.models.values() for part in model.parts}
     lone = [part for part in own.declarations if part not in used and part.kind != "correlation"]
-    return [*own.models.values(), *(_completed([part]) for part in lone)]
+    return [*own.models.values(), *(completed([part]) for part in lone)]
 
 
 def _run(path: Path) -> dict[str, Any]:

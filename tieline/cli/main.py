@@ -17,6 +17,7 @@ from typing import Any, NoReturn
 
 from tieline import __version__
 from tieline.cli import output
+from tieline.cli.encoding import make_streams_safe
 from tieline.errors import InputError, SolverError, TielineWarning, did_you_mean
 
 COMMANDS = {
@@ -113,7 +114,7 @@ def _run(words: Sequence[str]) -> int:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command. The status is 0 when done, 2 for bad input and 1 for no solution."""
-    output.make_streams_safe()
+    make_streams_safe()
     try:
         status = _run(list(sys.argv[1:] if argv is None else argv))
         sys.stdout.flush()

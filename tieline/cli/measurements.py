@@ -37,10 +37,15 @@ def add_file_options(parser: argparse.ArgumentParser) -> Any:
     group.add_argument(
         "--columns", metavar="LIST", help='the columns in order; - skips one: "x1,y1,-,P [mmHg]"'
     )
-    group.add_argument("--sheet", metavar="NAME", help="the one sheet of a workbook to read")
-    group.add_argument("--encoding", metavar="NAME", help="a code page, such as cp949")
+    add_sheet_and_encoding(group)
     quantities.add_quantity(group, "temperature", "the temperature of isothermal data")
     return group
+
+
+def add_sheet_and_encoding(parser: Any) -> None:
+    """Add the two options that say how to open a file."""
+    parser.add_argument("--sheet", metavar="NAME", help="the one sheet of a workbook to read")
+    parser.add_argument("--encoding", metavar="NAME", help="a code page, such as cp949")
 
 
 def file_options(arguments: argparse.Namespace) -> dict[str, Any]:
@@ -77,13 +82,9 @@ def save(data: Dataset, arguments: argparse.Namespace) -> None:
 
 def compounds(data: Dataset) -> str:
     """Each component, beside the compound that its name was taken for."""
-    from tieline.compounds.component import identity
+    from tieline.compounds.component import taken_as
 
-    rows = []
-    for number, one in enumerate(data.components, 1):
-        found = identity(one)
-        taken = f"{found.name}, {found.cas}" if found else "not in the tables"
-        rows.append([number, one.name, taken])
+    rows = [[number, one.name, taken_as(one)] for number, one in enumerate(data.components, 1)]
     return output.table(["", "component", "taken as"], rows)
 
 

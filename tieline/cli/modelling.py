@@ -6,7 +6,7 @@ import argparse
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from tieline.cli import importing, settings
+from tieline.cli import assigning, importing
 from tieline.errors import InputError
 
 if TYPE_CHECKING:
@@ -97,13 +97,13 @@ def built(
 ) -> Mixture:
     """A mixture from saved fits or the tables, with `assignments` (as of --set) on top."""
     import tieline as tl
+    from tieline.compounds.component import same
 
     if fits and arguments.binaries:
         raise InputError("--fit and --binaries both give the binary parameters. Keep one.")
     saved = [one for fit in fits for one in fit.mixture.components]
     if not components and not saved:
         raise InputError("Name the components, such as: --components ethanol water.")
-    same = lambda one, other: one.name == other.name or (one.cas and one.cas == other.cas)
     members: list[Any] = []
     for one in components or saved:
         one = tl.Component(one) if isinstance(one, str) else one
@@ -111,9 +111,9 @@ def built(
             members.append(one)
     if len(fits) == 1 and fits[0].mixture.model.name == model.name:
         whole = len(members) == len(saved) and all(map(same, members, saved))
-        values = settings.values(assignments, model, saved) if whole else {}
+        values = assigning.values(assignments, model, saved) if whole else {}
         if whole and all(name in model.parameters for name in values):
             return fits[0].mixture.replace(**values)
     names = components or [next(s for s in saved if same(s, one)) for one in members]
-    values = settings.values(assignments, model, members)
+    values = assigning.values(assignments, model, members)
     return tl.mixture(model, names, binaries=list(fits) or arguments.binaries, **values)

@@ -30,7 +30,7 @@ def run(arguments: argparse.Namespace) -> output.Answer:
             "name": part.name,
             "kind": part.kind,
             "parameters": [parameter.name for parameter in part.parameters],
-            "citation": " ".join(part.doc.split("\n\n")[0].split()),
+            "citation": part.citation,
         }
         for part in [*parts, *importing.imported(arguments).declarations]
     ]

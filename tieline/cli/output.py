@@ -3,7 +3,6 @@
 All text is plain. Nothing is read as markup, and control characters never reach the terminal.
 """
 
-import codecs
 import contextlib
 import enum
 import json
@@ -12,19 +11,14 @@ import re
 import shutil
 import sys
 import textwrap
-import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from tieline.cli.encoding import SPELLED_OUT
 from tieline.report.tables import Table
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
-_IN_ASCII = {
-    **dict(zip("−–—×·’‘“”", "---x*''''")),
-    **{"±": "+/-", "°": "deg", "≤": "<=", "≥": ">=", "≈": "~", "→": "->", "∞": "inf"},
-    **{"∑": "sum", "ϵ": "epsilon", "ϕ": "phi", "Δ": "d"},
-}
 _NUMERIC = re.compile(r"[-+<>]?\s?[\d.].*|-?inf|-|")
 
 
@@ -111,7 +105,7 @@ def table(header: Sequence[str], rows: Iterable[Sequence[Any]], *, title: str = 
 def _as_printed(cell: str) -> str:
     """On one line, and spelled as the terminal will show it, so that its width is known."""
     encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
-    return " ".join(cell.split()).encode(encoding, "tieline").decode(encoding)
+    return " ".join(cell.split()).encode(encoding, SPELLED_OUT).decode(encoding)
 
 
 def tabulated(content: Table) -> str:
@@ -150,25 +144,3 @@ def progress(what: str) -> Iterator[Callable[[int, int, str], None]]:
         yield lambda done, total, item: bar.update(
             task, completed=done, total=total, description=_CONTROL.sub("?", f"{what} {item}")
         )
-
-
-def _in_ascii(character: str) -> str:
-    greek = re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(character, ""))
-    if greek and character not in _IN_ASCII:
-        return greek[2].lower() if greek[1] == "SMALL" else greek[2].title()
-    bare = unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode()
-    return _IN_ASCII.get(character) or bare or character.encode("unicode_escape").decode()
-
-
-def _spell_out(error: Any) -> tuple[str, int]:
-    return "".join(map(_in_ascii, error.object[error.start : error.end])), error.end
-
-
-codecs.register_error("tieline", _spell_out)
-
-
-def make_streams_safe() -> None:
-    """Have a terminal that lacks a character show its nearest ASCII: gamma, m3, +/-."""
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="tieline")

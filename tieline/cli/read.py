@@ -15,13 +15,6 @@ if TYPE_CHECKING:
     from tieline.data.dataset import Dataset
 
 _SHOWN = 40
-_KINDS = {
-    "vle": "vapour-liquid equilibrium",
-    "lle": "liquid-liquid equilibrium",
-    "excess_enthalpy": "excess enthalpy",
-    "infinite_dilution": "activity coefficients at infinite dilution",
-    "pure": "a pure liquid's properties",
-}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -46,6 +39,7 @@ def run(arguments: argparse.Namespace) -> output.Answer:
 
 def _shown(data: Dataset, whole: bool) -> list[str]:
     from tieline.data.writing import columns
+    from tieline.report.summaries import KINDS
 
     table, size = columns(data), len(data)
     cut = size > _SHOWN and not whole
@@ -54,7 +48,7 @@ def _shown(data: Dataset, whole: bool) -> list[str]:
         [str(row + 1), *(output.number(c[row], ".8g") for c in table.values())] for row in picked
     ]
     return [
-        f"{data.name}: {_KINDS[data.kind]}, {size} row{'s' * (size > 1)}",
+        f"{data.name}: {KINDS[data.kind]} data, {size} row{'s' * (size > 1)}",
         measurements.compounds(data),
         output.table(["row", *table], rows)
         + f"\nRows {_SHOWN - 4} to {size - 5} are not shown; --all shows them." * cut,

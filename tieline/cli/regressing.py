@@ -9,15 +9,13 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from tieline.cli import measurements, modelling, output, settings
+from tieline.cli import assigning, measurements, modelling, output
 from tieline.errors import InputError
 
 if TYPE_CHECKING:
     from tieline.fitting.comparison import Comparison
     from tieline.fitting.result import Fit
     from tieline.models.model import Model
-
-_PLOTS = (".png", ".svg", ".pdf")
 
 
 def add_arguments(parser: argparse.ArgumentParser, *, several: bool) -> Any:
@@ -34,6 +32,10 @@ def add_arguments(parser: argparse.ArgumentParser, *, several: bool) -> Any:
     group.add_argument(
         "--fixed", **many, metavar="NAME[=VALUE]", help="parameters to hold: alpha, alpha=0.2"
     )
+    group.add_argument(
+        "--bounds", **many, metavar="NAME=LOW:HIGH",
+        help="in SI, in place of the declared bounds; an end may be left out: b=-1000:2500",
+    )  # fmt: skip
     group.add_argument(
         "--objective", metavar="NAME", help="P, y, T or max-likelihood; by default, P and y"
     )
@@ -75,12 +77,24 @@ def assignments(arguments: argparse.Namespace) -> list[str]:
 
 def options(arguments: argparse.Namespace, models: Sequence[Model]) -> dict[str, Any]:
     """The keywords that `tl.fit` and `tl.compare` have in common."""
-    named = lambda words: [settings.entry_name(w.partition("=")[0], models) for w in _words(words)]
+    named = lambda words: [assigning.entry_name(w.partition("=")[0], models) for w in _words(words)]
     plain = ("objective", "loss", "loss_scale", "starts", "seed", "folds")
     found = {name: getattr(arguments, name) for name in plain}
     found["free"] = [] if arguments.free == ["none"] else named(arguments.free) or None
     found["fixed"], found["weights"] = named(arguments.fixed), _weights(arguments.weight) or None
+    found["bounds"] = dict(_bounded(word, models) for word in arguments.bounds) or None
     return {name: value for name, value in found.items() if value is not None}
+
+
+def _bounded(word: str, models: Sequence[Model]) -> tuple[str, tuple[float | None, float | None]]:
+    name, _, ends = word.partition("=")
+    try:
+        low, high = (float(end) if end.strip() else None for end in ends.split(":"))
+    except ValueError:
+        raise InputError(
+            f"--bounds takes NAME=LOW:HIGH, such as b=-1000:2500, not {word!r}."
+        ) from None
+    return assigning.entry_name(name, models), (low, high)
 
 
 def _weights(words: Sequence[str]) -> dict[str, float]:
@@ -95,7 +109,7 @@ def _weights(words: Sequence[str]) -> dict[str, float]:
 def note_refitted(arguments: argparse.Namespace, fits: Sequence[Fit]) -> None:
     """Someone who sets a parameter may expect it to stay."""
     for assignment in arguments.set:
-        if any(settings.is_fitted(assignment, fit) for fit in fits):
+        if any(assigning.is_fitted(assignment, fit) for fit in fits):
             output.note(
                 f"warning: --set {assignment} was only a starting value, since that parameter is "
                 f"fitted. To hold it, write --fixed {assignment}."
@@ -113,8 +127,10 @@ def check_outputs(arguments: argparse.Namespace) -> None:
         if target.is_dir() or not target.parent.is_dir() or not os.access(target.parent, os.W_OK):
             raise InputError(f"Cannot write {path}. Name a file in a folder that you may write to.")
         taken.add(str(target))
-    if arguments.plot and Path(arguments.plot).suffix.lower() not in _PLOTS:
-        raise InputError(f"--plot {arguments.plot}: end the name in {', '.join(_PLOTS)}.")
+    if arguments.plot:
+        from tieline.report.style import kind_of
+
+        kind_of(arguments.plot)
     if arguments.report:
         from tieline.report.saving import writer
 

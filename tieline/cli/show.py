@@ -75,12 +75,12 @@ def run(arguments: argparse.Namespace) -> output.Answer:
 
 def _model(arguments: argparse.Namespace, name: str) -> Model:
     """A part that cannot stand alone, such as a mixing rule, is shown as an audit tries it."""
-    from tieline.mixtures.audit import _completed
     from tieline.models.catalogue import lists, spelled
+    from tieline.models.composition import completed
 
     own = {spelled(part.name): part for part in importing.imported(arguments).declarations}
     lone = own.get(spelled(name)) or (lists(name) and name)
-    return _completed([lone]) if lone else modelling.model_of(arguments, name)
+    return completed([lone]) if lone else modelling.model_of(arguments, name)
 
 
 def _declared(model: Model) -> list[dict[str, Any]]:
@@ -106,6 +106,5 @@ def _parameters(model: Model) -> str:
 
 
 def _limits(audit: Audit) -> str:
-    verdicts = {True: "holds", False: "FAILS", None: "n/a"}
-    rows = [[name, verdicts[limit.holds], limit.statement] for name, limit in audit.items()]
+    rows = [[name, limit.verdict, limit.statement] for name, limit in audit.items()]
     return output.table(["limit", "verdict", "meaning"], rows, title="Physical limits")

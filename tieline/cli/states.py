@@ -13,7 +13,9 @@ if TYPE_CHECKING:
 
 def described(mixture: Mixture) -> dict[str, Any]:
     """The head of a JSON document: the model, and what each name resolved to."""
-    components = [{"name": one.name, "cas": one.cas} for one in mixture.components]
+    from tieline.compounds.component import as_json
+
+    components = list(map(as_json, mixture.components))
     return {"model": mixture.model.name, "components": components}
 
 
@@ -24,11 +26,10 @@ def conditions(T: float, P: float) -> str:
 
 def compositions(mixture: Mixture, columns: Mapping[str, Sequence[float]]) -> str:
     """Mole fractions by component, beside the compound that each name was taken for."""
-    from tieline.compounds.component import identity
+    from tieline.compounds.component import taken_as
 
-    rows = []
-    for place, one in enumerate(mixture.components):
-        found = identity(one)
-        taken = f"{found.name}, {found.cas}" if found else "not in the tables"
-        rows.append([one.name, *(column[place] for column in columns.values()), taken])
+    rows = [
+        [one.name, *(column[place] for column in columns.values()), taken_as(one)]
+        for place, one in enumerate(mixture.components)
+    ]
     return output.table(["component", *columns, "taken as"], rows)

@@ -3,7 +3,7 @@
 scripts/fit_acids.py makes the tables, one for each equation that the monomer may obey.
 """
 
-from tieline.compounds.component import Component, identity
+from tieline.compounds.component import Component, is_acid
 from tieline.compounds.parameter_sets import of_compound, tied
 from tieline.compounds.tables import Sourced
 from tieline.errors import InputError
@@ -59,8 +59,7 @@ def _set(physical: list[str], component: Component) -> dict[str, Sourced]:
 
 
 def _refuse_if_acid(component: Component) -> None:
-    known = identity(component)
-    if known and known.name.lower().endswith("ic acid"):
+    if is_acid(component):
         raise InputError(
             f"The tables have no dimerisation parameters for {component}. Give its dH and dS with "
             "its monomer's constants, or dH=0 if it should not dimerise."

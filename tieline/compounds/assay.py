@@ -1,24 +1,22 @@
-"""A whole oil as components: from listed cuts and compounds, or from its boiling curve."""
+"""A whole oil as components, from its listed cuts and compounds."""
 
 from __future__ import annotations
 
 import csv
 import io
-import itertools
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from numbers import Integral
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from tieline.compounds import estimates
-from tieline.compounds.component import MAX_COMPONENTS, Component, why_unknown
+from tieline.compounds.component import Component, why_unknown
 from tieline.compounds.constants import ESTIMATED, constant
 from tieline.compounds.pseudo import gravity_of, pseudo_component
 from tieline.errors import InputError, warn
-from tieline.files import write_atomically
+from tieline.files import require_csv, write_atomically
 
 CONSTANTS = {
     "Tb": "K",
@@ -80,8 +78,7 @@ class Assay:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the components as CSV, which `tl.characterize` reads back."""
-        if not os.fspath(path).lower().endswith(".csv"):
-            raise InputError(f"Cannot write cuts as {os.fspath(path)}: end the name in .csv.")
+        require_csv(path, "cuts")
         text = io.StringIO()
         writer = csv.writer(text, lineterminator="\n")
         titles = [f"{key} [{unit}]" if unit else key for key, unit in CONSTANTS.items()]
@@ -177,42 +174,3 @@ def _scored(method: str, cases: Sequence[dict[str, Any]]) -> dict[str, Any]:
         ]
         row[key] = float(100 * np.mean(gaps)) if gaps else None
     return row
-
-
-def divided(distilled: np.ndarray, T: np.ndarray, SG: np.ndarray, cuts: Any) -> list[Entry]:
-    """A true-boiling-point curve as cuts: so many of equal boiling range, or split at these T [K].
-
-    A cut's Tb, and its SG where that is not all NaN, are means over its share of the curve.
-    """
-    from scipy.interpolate import PchipInterpolator
-
-    curve, measured = PchipInterpolator(distilled, T), np.isfinite(SG)
-    edges = [distilled[0]]
-    for limit in _limits(cuts, T[0], T[-1]):
-        roots = curve.solve(limit, extrapolate=False)
-        edges.append(np.nanmin(roots))
-    entries = []
-    for number, (low, high) in enumerate(itertools.pairwise([*edges, distilled[-1]]), 1):
-        known = {"Tb": float(curve.integrate(low, high) / (high - low))}
-        if measured.any():
-            middles = low + (high - low) * (np.arange(100) + 0.5) / 100
-            known["SG"] = float(np.interp(middles, distilled[measured], SG[measured]).mean())
-        entries.append(Entry(f"cut {number}", float(high - low), known))
-    return entries
-
-
-def _limits(cuts: Any, low: float, high: float) -> np.ndarray:
-    if isinstance(cuts, Integral) and not isinstance(cuts, bool):
-        if not 1 <= int(cuts) <= MAX_COMPONENTS:
-            raise InputError(f"cuts = {cuts} must be from 1 to {MAX_COMPONENTS}.")
-        return np.linspace(low, high, int(cuts) + 1)[1:-1]
-    try:
-        limits = np.array(cuts, float)
-    except (TypeError, ValueError):
-        limits = np.array(np.nan)
-    if limits.ndim != 1 or not (np.diff([low, *limits, high]) > 0).all():
-        raise InputError(
-            f"cuts must be a count, or rising temperatures within the curve's {low:g} to "
-            f"{high:g} K; got {cuts!r}."
-        )
-    return limits

@@ -10,10 +10,11 @@ from typing import Any
 import numpy as np
 
 from tieline.compounds.component import Component, identity
-from tieline.compounds.constants import constant
+from tieline.compounds.constants import critical_constants
 from tieline.compounds.parameter_sets import of_compound, tied
 from tieline.compounds.tables import Sourced
 from tieline.errors import InputError
+from tieline.models.cubics.soave_redlich_kwong import OMEGA_A, OMEGA_B, slope
 from tieline.units import R
 
 # Hydrogens, lone pairs, and sites that bond with any other.
@@ -40,17 +41,12 @@ def cpa(component: Component, _: Collection[str]) -> dict[str, Sourced]:
         return found
     known, scheme = identity(component), component.values.get("scheme")
     atoms = set(re.findall("[A-Z][a-z]?", known.formula if known else ""))
-    may_bond = "H" in atoms and atoms & {"O", "N"}
-    if (scheme != "none" and (scheme or may_bond or atoms == {"H", "F"})) or not all(
-        critical := [constant(component, name) for name in ("Tc", "Pc", "omega")]
-    ):
+    may_bond = ("H" in atoms and atoms & {"O", "N"}) or atoms == {"H", "F"}
+    critical = critical_constants(component)
+    if (scheme != "none" and (scheme or may_bond)) or critical is None:
         return {}
-    Tc, Pc, omega = (one.value for one in critical if one)
-    values = {
-        "a0": 0.42748023354 * (R * Tc) ** 2 / Pc,
-        "b": 0.08664034996 * R * Tc / Pc,
-        "c1": 0.480 + 1.574 * omega - 0.176 * omega**2,
-    }
+    Tc, Pc, omega = critical
+    values = {"a0": OMEGA_A * (R * Tc) ** 2 / Pc, "b": OMEGA_B * R * Tc / Pc, "c1": slope(omega)}
     return {name: Sourced(value, "SRK, from Tc, Pc and ω") for name, value in values.items()}
 
 

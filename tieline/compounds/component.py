@@ -102,10 +102,8 @@ class Component:
         return self.name
 
     def __repr__(self) -> str:
-        found = self._found
-        known = f"{found.name}, {found.cas}" if isinstance(found, Identity) else "not in the tables"
         own = f"; {', '.join(self._values)}: {self.source}" if self._values else ""
-        return f"<Component {self.name!r}: {known}{own}>"
+        return f"<Component {self.name!r}: {taken_as(self)}{own}>"
 
 
 def _checked(component: str, name: str, value: Any) -> Any:
@@ -138,6 +136,33 @@ def _checked(component: str, name: str, value: Any) -> Any:
 def identity(component: Component) -> Identity | None:
     """The compound of the tables that `component` is, if any."""
     return component._found if isinstance(component._found, Identity) else None
+
+
+def compound_key(component: Component) -> str:
+    """What one compound has in common under all of its names."""
+    return component.cas or component.name
+
+
+def same(one: Component, other: Component) -> bool:
+    """Whether two components are one compound, or go by one name."""
+    return one.name.casefold() == other.name.casefold() or bool(one.cas and one.cas == other.cas)
+
+
+def taken_as(component: Component) -> str:
+    """In words, the compound that its name was taken for."""
+    found = identity(component)
+    return f"{found.name}, {found.cas}" if found else "not in the tables"
+
+
+def as_json(component: Component) -> dict[str, str | None]:
+    """How a document names a component."""
+    return {"name": component.name, "cas": component.cas}
+
+
+def is_acid(component: Component) -> bool:
+    """Whether the tables' name for it is an acid's."""
+    found = identity(component)
+    return bool(found and found.name.lower().endswith("ic acid"))
 
 
 def why_unknown(component: Component) -> str:

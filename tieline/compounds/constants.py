@@ -7,10 +7,13 @@ of 0.869 K), so a value must suit the compound's other constants, and not be out
 import functools
 import math
 import statistics
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
-from tieline.compounds.component import Component, identity
+import numpy as np
+
+from tieline.compounds.component import Component, identity, why_unknown
 from tieline.compounds.tables import Sourced, numbers
+from tieline.errors import InputError
 from tieline.units import R
 
 ESTIMATED = "estimated"
@@ -55,6 +58,25 @@ def constant(component: Component, name: str) -> Sourced | None:
     if name == "molar_mass":
         return Sourced(found.molar_mass, "chemicals: formula")
     return tabulated(found.cas, name)
+
+
+def critical_constants(component: Component) -> list[float] | None:
+    """Tc, Pc and ω; None unless all three are known."""
+    found = [constant(component, name) for name in ("Tc", "Pc", "omega")]
+    return [one.value for one in found if one] if all(found) else None
+
+
+def molar_masses(components: Sequence[Component], where: str = "") -> np.ndarray:
+    """In kg/mol. One that is unknown is an error, which starts with `where` it was needed."""
+    masses = []
+    for one in components:
+        if (found := constant(one, "molar_mass")) is None:
+            raise InputError(
+                f"{where}{': ' * bool(where)}No molar mass for {one}. {why_unknown(one)} Give its "
+                f"molar_mass in kg/mol, as in tl.Component({one.name!r}, molar_mass=...)."
+            )
+        masses.append(found.value)
+    return np.array(masses, float)
 
 
 @functools.cache

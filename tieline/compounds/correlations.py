@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from tieline.compounds.component import Component, identity, why_unknown
-from tieline.compounds.constants import constant, measured, tabulated
+from tieline.compounds.constants import critical_constants, measured, tabulated
 from tieline.compounds.directory import by_cas
 from tieline.compounds.tables import chemsep, numbers
 from tieline.errors import InputError
@@ -146,12 +146,9 @@ def _through_room_density(cas: str) -> Correlation | None:
     compound = by_cas(cas)
     if not (density and Tc and Pc and Tb and compound) or not (melting or [0])[0] < 298 < Tb.value:
         return None
-    A = Pc.value / (R * Tc.value)
-    Z = (A * compound.molar_mass / density[0]) ** (1 / (1 + (1 - 293.15 / Tc.value) ** (2 / 7)))
-    return dippr_105(
-        A=A, B=Z, C=Tc.value, T_range=(0, Tc.value), T_limits=(0, 0.99 * Tc.value),
-        source="chemicals: CRC Handbook's density, extended by Rackett's equation",
-    ) if 0.15 < Z < 0.35 else None  # fmt: skip
+    Z = rackett_Z_through(Tc.value, Pc.value, 293.15, compound.molar_mass / density[0])
+    source = "chemicals: CRC Handbook's density, extended by Rackett's equation"
+    return rackett(Tc.value, Pc.value, Z, source) if 0.15 < Z < 0.35 else None
 
 
 @functools.cache
@@ -181,14 +178,9 @@ def _refitted_heat_capacity(*row: float) -> Correlation | None:
     return polynomial(**terms, source="chemicals: ChemSep 8.32, as a quartic", T_range=span)
 
 
-def _critical(component: Component) -> list[float] | None:
-    found = [constant(component, name) for name in ("Tc", "Pc", "omega")]
-    return [float(one.value) for one in found if one] if all(found) else None
-
-
 def _ambrose_walton(component: Component) -> Correlation | None:
     """Ambrose and Walton, Pure Appl. Chem. 61 (1989) 1395."""
-    if (critical := _critical(component)) is None:
+    if (critical := critical_constants(component)) is None:
         return None
     Tc, Pc, omega = critical
     table = {
@@ -201,15 +193,27 @@ def _ambrose_walton(component: Component) -> Correlation | None:
     return _wagner("estimated from Tc, Pc and ω (Ambrose–Walton)", 0.3 * Tc, Tc, Pc, **terms)
 
 
-def _rackett(component: Component) -> Correlation | None:
-    """Rackett's equation, with Z of Yamada and Gunn, J. Chem. Eng. Data 18 (1973) 234."""
-    if (critical := _critical(component)) is None:
+def rackett(Tc: float, Pc: float, Z: float, source: str) -> Correlation:
+    """A liquid's volume by Rackett's equation."""
+    spans = {"T_range": (0, Tc), "T_limits": (0, 0.99 * Tc)}
+    return dippr_105(A=Pc / (R * Tc), B=Z, C=Tc, source=source, **spans)
+
+
+def rackett_Z(omega: float) -> float:
+    """Yamada and Gunn, J. Chem. Eng. Data 18 (1973) 234."""
+    return 0.29056 - 0.08775 * omega
+
+
+def rackett_Z_through(Tc: float, Pc: float, T: float, volume: float) -> float:
+    """The Z with which Rackett's equation gives this molar volume at T."""
+    return (volume * Pc / (R * Tc)) ** (1 / (1 + (1 - T / Tc) ** (2 / 7)))
+
+
+def _estimated_volume(component: Component) -> Correlation | None:
+    if (critical := critical_constants(component)) is None:
         return None
     Tc, Pc, omega = critical
-    return dippr_105(
-        A=Pc / (R * Tc), B=0.29056 - 0.08775 * omega, C=Tc, T_range=(0, Tc),
-        T_limits=(0, 0.99 * Tc), source="estimated from Tc, Pc and ω (Rackett)",
-    )  # fmt: skip
+    return rackett(Tc, Pc, rackett_Z(omega), "estimated from Tc, Pc and ω (Rackett)")
 
 
 _TABULATED: dict[str, Callable[[str], Correlation | None]] = {
@@ -217,4 +221,4 @@ _TABULATED: dict[str, Callable[[str], Correlation | None]] = {
     "liquid_volume": _liquid_volume,
     "heat_capacity": _heat_capacity,
 }
-_ESTIMATED = {"vapor_pressure": _ambrose_walton, "liquid_volume": _rackett}
+_ESTIMATED = {"vapor_pressure": _ambrose_walton, "liquid_volume": _estimated_volume}

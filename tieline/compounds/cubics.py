@@ -4,7 +4,8 @@ from collections.abc import Collection
 
 from tieline.compounds import twu
 from tieline.compounds.component import Component
-from tieline.compounds.constants import constant
+from tieline.compounds.constants import constant, critical_constants
+from tieline.compounds.correlations import rackett_Z
 from tieline.compounds.tables import Sourced, thermo_json
 from tieline.models import catalogue
 from tieline.units import R
@@ -43,9 +44,7 @@ def peneloux(component: Component, parts: Collection[str]) -> dict[str, Sourced]
         table = thermo_json(f"Scalar Parameters/{family}VolumeTranslation_PinaMartinez.json")
         if row := table["data"].get(component.cas):
             return {"c": Sourced(row[f"{family}c"], twu.TABLE)}
-    Tc, Pc, omega = (constant(component, name) for name in ("Tc", "Pc", "omega"))
-    if Tc is None or Pc is None or omega is None:
+    if (critical := critical_constants(component)) is None:
         return {}
-    slope, offset = _SHIFTS[family]
-    rackett = 0.29056 - 0.08775 * omega.value
-    return {"c": Sourced(slope * (offset - rackett) * R * Tc.value / Pc.value, _PENELOUX)}
+    (Tc, Pc, omega), (slope, offset) = critical, _SHIFTS[family]
+    return {"c": Sourced(slope * (offset - rackett_Z(omega)) * R * Tc / Pc, _PENELOUX)}

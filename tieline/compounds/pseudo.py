@@ -11,7 +11,6 @@ from tieline.compounds.constants import constant
 from tieline.compounds.estimates import BOILING_POINT, HEAT_CAPACITIES, METHODS, OF_MOLAR_MASS
 from tieline.errors import InputError, warn
 from tieline.models.correlation import Correlation
-from tieline.models.correlations.dippr import dippr_105
 from tieline.models.correlations.heat_capacity import polynomial
 from tieline.models.fractions import corresponding_states
 from tieline.models.fractions.heat_capacity import T_RANGE, WATSON_FACTOR, WATSON_RANGE
@@ -146,12 +145,8 @@ def _complete(found: dict[str, Any], SG: float) -> float:
         )
     found.setdefault("Vc", Zc * R * Tc / Pc)
     if Tc > T_GRAVITY / 0.99:
-        # Rackett's equation, with the Z that gives the cut its own gravity.
-        reduced = found["molar_mass"] / (SG * WATER) * Pc / (R * Tc)
-        Z = reduced ** (1 / (1 + (1 - T_GRAVITY / Tc) ** (2 / 7)))
-        limits = {"T_range": (0, Tc), "T_limits": (0, 0.99 * Tc)}
-        volume = dippr_105(A=Pc / (R * Tc), B=Z, C=Tc, source="Rackett, through SG", **limits)
-        found.setdefault("liquid_volume", volume)
+        Z = correlations.rackett_Z_through(Tc, Pc, T_GRAVITY, found["molar_mass"] / (SG * WATER))
+        found.setdefault("liquid_volume", correlations.rackett(Tc, Pc, Z, "Rackett, through SG"))
     return Zc
 
 

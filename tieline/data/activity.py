@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.polynomial import Legendre
 
-from tieline.compounds.component import Component, identity
+from tieline.compounds.component import Component, is_acid
 
 
 def vapor_pressures(members: Sequence[Component], T: np.ndarray) -> np.ndarray:
@@ -29,8 +29,7 @@ def vapor_pressures(members: Sequence[Component], T: np.ndarray) -> np.ndarray:
 
 def associates(one: Component) -> bool:
     """Whether the vapour is far from ideal at any pressure, as a carboxylic acid's is."""
-    found = identity(one)
-    return bool(found and (found.name.lower().endswith("ic acid") or found.cas == "7664-39-3"))
+    return is_acid(one) or one.cas == "7664-39-3"  # hydrogen fluoride
 
 
 @functools.cache

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from tieline.compounds.component import Component, as_components
+from tieline.compounds.component import Component, as_components, same
 from tieline.data import compositions, naming, plausibility, validation
 from tieline.data.columns import columns_of, example_unit, lacks_unit, note_unused, other_gaps
 from tieline.data.dataset import Dataset
@@ -41,7 +41,7 @@ def datasets_of(tables: Sequence[Table], given: Given, remarks: Remarks) -> list
             remarks.notes.append(f"Not used: the rows of {' + '.join(names)}.")
             continue
         if several and own:
-            own = tuple(next((g for g in given.components if naming.same(g, c)), c) for c in own)
+            own = tuple(next((g for g in given.components if same(g, c)), c) for c in own)
         members, guessed = (
             (own, False) if several and own else members_of(table, own, given, remarks)
         )

@@ -9,15 +9,18 @@ import numpy as np
 
 from tieline import units
 from tieline.compounds.component import Component
+from tieline.compounds.constants import molar_masses
 from tieline.data import cells, naming
 from tieline.data.headings import Heading
 from tieline.data.tables import Remarks, Table
 from tieline.data.validation import MEASURED
 from tieline.errors import InputError
 
-FRACTIONS = ("x", "y", "z")
+SHARES = ("x", "y", "z")
+"""The quantities of headings that are a component's share of a phase or a feed."""
+
 _UNITS = {**MEASURED, "partial": "Pa", "volume": "m3", "area": ""}
-_BY_COMPONENT = (*FRACTIONS, "partial", "gamma_infinity", "area", "volume")
+_BY_COMPONENT = (*SHARES, "partial", "gamma_infinity", "area", "volume")
 # The unit by mass, and the power of the molar mass that turns it into the unit by moles.
 _BY_MASS = {"density": ("kg/m3", -1), "heat_of_vaporization": ("J/kg", 1)}
 _USUAL = {"T": "C", "P": "kPa", "partial": "kPa", "density": "kg/m3", "volume": "ml"}
@@ -169,7 +172,7 @@ class _Reader:
         written = self.cells(at)
         if (one.unit == "Pa" or one.quantity == "area") and self.marks in ({"."}, {","}):
             written = self._ungrouped(at, written)
-        largest = 1 / one.scale if one.quantity in FRACTIONS else np.inf
+        largest = 1 / one.scale if one.quantity in SHARES else np.inf
         read = cells.numbers(written, self.marks, lambda row: self._place(at, row), largest=largest)
         suffixes = np.full(len(written), "", dtype=object)
         for suffix, rows in read.suffixes.items():
@@ -190,7 +193,7 @@ class _Reader:
         if one.logarithm:
             values = np.exp(np.minimum(values, 700))
             spread = None if spread is None else spread * values
-        if one.quantity in FRACTIONS:
+        if one.quantity in SHARES:
             self._check_fractions(at, one, values, bool(read.suffixes))
         return Column(at, one, values, spread)
 
@@ -215,7 +218,7 @@ class _Reader:
                 return 0.01 if suffix else one.scale, 0.0
             if one.quantity in _BY_MASS and "mol" not in unit.lower():
                 target, power = _BY_MASS[one.quantity]
-                mass = naming.molar_masses(self.members[:1], "its unit is by mass")[0]
+                mass = molar_masses(self.members[:1], "its unit is by mass")[0]
                 return units.scale_and_offset(unit, target)[0] * mass**power, 0.0
             return units.scale_and_offset(unit, target)
         except InputError as error:

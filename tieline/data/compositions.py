@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from tieline.compounds.component import Component
-from tieline.data import naming
-from tieline.data.columns import FRACTIONS, Column
+from tieline.compounds.constants import molar_masses
+from tieline.data.columns import SHARES, Column
 from tieline.data.tables import Remarks, Table, listed
 from tieline.errors import InputError
 
@@ -89,7 +89,7 @@ def gathered(
 
 def _check_bases(columns: Sequence[Column], table: Table) -> None:
     """A bare x or y is by mole, unless something else in the file speaks of mass."""
-    fractions = [column for column in columns if column.heading.quantity in FRACTIONS]
+    fractions = [column for column in columns if column.heading.quantity in SHARES]
     bare = [column for column in fractions if not column.heading.basis]
     if not bare or table.layout.titles[bare[0].at] not in table.layout.own:
         return
@@ -126,7 +126,7 @@ def _check_titles(columns: Sequence[Column], members: Sequence[Component], table
     """A bare x or y is the first component's, unless a row above gives it to another."""
     for column in columns:
         written, title = table.layout.headings[column.at], table.layout.titles[column.at]
-        bare = written.quantity in FRACTIONS and written.index is None and not written.compound
+        bare = written.quantity in SHARES and written.index is None and not written.compound
         for one in members[1:] if bare and title in table.layout.own else ():
             name = re.escape(one.name)
             pattern = rf"(?i)^({name}\W*)+$|(fractions?|%) (of )?{name}|{name} (mol\w* |mass )?frac"
@@ -147,14 +147,14 @@ def _side_by_side(
     for column in family:
         values[:, column.heading.index] = column.values
         spread[:, column.heading.index] = np.nan if column.spread is None else column.spread
-    needed = {"gamma_infinity": 1, **dict.fromkeys(FRACTIONS, count - 1)}.get(quantity, count)
+    needed = {"gamma_infinity": 1, **dict.fromkeys(SHARES, count - 1)}.get(quantity, count)
     if len(family) < needed:
         raise InputError(
             f"{table.where}: {count} components need {needed} columns like "
             f"{table.label(family[0].at)}, but there {'is' if len(family) == 1 else 'are'} "
             f"{len(family)}. Check --components, or name the columns with --columns."
         )
-    if quantity in FRACTIONS and count == 2:
+    if quantity in SHARES and count == 2:
         spread = np.where(np.isnan(spread), spread[:, ::-1], spread)
     if not by_mole:
         gaps = np.isnan(values)
@@ -162,15 +162,20 @@ def _side_by_side(
         values = np.where(
             gaps & (gaps.sum(axis=1, keepdims=True) == 1), np.maximum(rest, 0), values
         )
-        masses = np.array(naming.molar_masses(members, table.where))
-        total = values.sum(axis=1, keepdims=True)
-        with np.errstate(all="ignore"):
-            mean = total / (values / masses).sum(axis=1, keepdims=True)
-            # A wrong sum is kept, to be refused; the slope is exact for two components.
-            moles = values * mean / masses
-            spread = spread * (mean**2 / masses.prod() if count == 2 else mean / masses)
-        values = moles
+        values, slopes = by_moles(values, molar_masses(members, table.where))
+        spread = spread * slopes
     return values, None if np.isnan(spread).all() else spread
+
+
+@np.errstate(all="ignore")
+def by_moles(by_mass: np.ndarray, masses: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Rows of mass fractions as mole fractions, and the slope that carries an uncertainty over.
+
+    A wrong sum is kept, to be refused. The slope is exact for two components.
+    """
+    mean = by_mass.sum(axis=1, keepdims=True) / (by_mass / masses).sum(axis=1, keepdims=True)
+    slopes = mean**2 / masses.prod() if len(masses) == 2 else mean / masses
+    return by_mass * mean / masses, np.broadcast_to(slopes, by_mass.shape)
 
 
 def _from_partial_pressures(values: dict[str, np.ndarray], table: Table) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from tieline.compounds.component import Component, as_components
+from tieline.compounds.component import Component, as_components, as_json
 from tieline.data import ends, validation, writing
 from tieline.data.validation import MEASURED
 from tieline.errors import InputError
@@ -168,7 +168,7 @@ class Dataset:
         always = dict.fromkeys(["T", "P", "x", "y"])
         return {
             "kind": self.kind,
-            "components": [{"name": one.name, "cas": one.cas} for one in self.components],
+            "components": list(map(as_json, self.components)),
             **{key: listed(values) for key, values in {**always, **self._measured}.items()},
             "uncertainty": {key: listed(values) for key, values in self.uncertainty.items()},
             "name": self.name,

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tieline.compounds.component import Component
+from tieline.compounds.component import Component, compound_key
 from tieline.data.activity import vapor_pressures
 from tieline.errors import InputError, warn
 
@@ -36,14 +36,17 @@ def with_own_vapor_pressures(datasets: Sequence[Dataset]) -> list[Dataset]:
     points: dict[str, list[np.ndarray]] = {}
     spans: dict[str, list[float]] = {}
     members: dict[str, Component] = {}
-    key = lambda one: one.cas or one.name
     for data in datasets:
         for at, one in enumerate(data.components):
-            members.setdefault(key(one), one)
+            members.setdefault(compound_key(one), one)
             if data.T is not None:
-                spans.setdefault(key(one), []).extend([np.nanmin(data.T), np.nanmax(data.T)])
+                spans.setdefault(compound_key(one), []).extend(
+                    [np.nanmin(data.T), np.nanmax(data.T)]
+                )
             if len(rows := pure_rows(data, at)):
-                points.setdefault(key(one), []).append(np.array([data.T[rows], data.P[rows]]))
+                points.setdefault(compound_key(one), []).append(
+                    np.array([data.T[rows], data.P[rows]])
+                )
     if not points:
         raise InputError(
             "The data have no pure ends to take vapour pressures from: that needs rows with T, P "
@@ -56,7 +59,8 @@ def with_own_vapor_pressures(datasets: Sequence[Dataset]) -> list[Dataset]:
         else:
             warn(f"The data have no row of pure {one.name}, so its vapour pressure is unchanged.")
     return [
-        data.replace(components=[members[key(c)] for c in data.components]) for data in datasets
+        data.replace(components=[members[compound_key(c)] for c in data.components])
+        for data in datasets
     ]
 
 

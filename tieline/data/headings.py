@@ -7,6 +7,9 @@ from dataclasses import dataclass, replace
 from tieline import units
 from tieline.data.cells import is_gap, plain
 
+# A lone K is as likely a K-value, and C a concentration.
+NOT_ONLY_UNITS = ("c", "f", "r", "k", "or", "of")
+
 
 @dataclass(frozen=True)
 class Heading:
@@ -135,8 +138,7 @@ def heading(title: str) -> Heading:
 
 def _measured(text: str) -> Heading:
     target = units.usual_target(_bare(text))
-    if target in ("K", "Pa") and _bare(text).lower() not in ("c", "f", "r", "k", "or", "of"):
-        # A lone K is as likely a K-value, and C a concentration.
+    if target in ("K", "Pa") and _bare(text).lower() not in NOT_ONLY_UNITS:
         return Heading("T" if target == "K" else "P", _bare(text), fallback=True)
     if _DERIVED.search(re.sub(r"(?i)delta ?(?=h|vap|mix)", "", text)):
         return Heading()

@@ -5,18 +5,13 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from tieline import units
-from tieline.compounds.component import Component, as_components, identity, why_unknown
+from tieline.compounds.component import Component, as_components, identity, same, why_unknown
 from tieline.data.statements import split_names
 from tieline.data.tables import Remarks, Table
 from tieline.errors import InputError
 
 # Laboratories' short forms, such as DMC or C12, which the tables may take for something else.
 _ABBREVIATION = re.compile(r"[A-Z][A-Z\d]{0,3}")
-
-
-def same(one: Component, other: Component) -> bool:
-    """Whether two components are one compound."""
-    return one.name.casefold() == other.name.casefold() or bool(one.cas and one.cas == other.cas)
 
 
 def same_set(these: Sequence[Component], those: Sequence[Component]) -> bool:
@@ -38,20 +33,6 @@ def check_members(members: Sequence[Component], where: str) -> None:
             raise InputError(f"{where}: {why_unknown(one)}")
         if (first := place_of(one, members)) != at:
             raise InputError(f"{where}: {members[first or 0]} and {one} are the same compound.")
-
-
-def molar_masses(members: Sequence[Component], where: str) -> list[float]:
-    """In kg/mol."""
-    masses = []
-    for one in members:
-        found = identity(one)
-        masses.append(one.values.get("molar_mass", found.molar_mass if found else None))
-        if masses[-1] is None:
-            raise InputError(
-                f"{where}: amounts by mass need the molar mass of {one.name}. {why_unknown(one)} "
-                f"Give tl.Component({one.name!r}, molar_mass=...), or amounts in moles."
-            )
-    return masses
 
 
 def stated(names: Sequence[str], cas: str, remarks: Remarks) -> tuple[Component, ...]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from tieline import units
 from tieline.data.cells import NUMBER, plain
+from tieline.data.headings import NOT_ONLY_UNITS
 from tieline.errors import InputError
 
 _KEYED = re.compile(r"#?\s*([A-Za-z가-힣][\w ]{0,24}?)\s*[:=;,\t][\s:=;,]*(.*)", re.DOTALL)
@@ -107,14 +108,7 @@ class Statements:
             [] if _INCIDENTAL.search(text) or _ASIDE.search(text) else _LOOSE.findall(text)
         ):
             for name, target in _TARGETS.items():
-                if units.usual_target(unit) == target and unit not in (
-                    "c",
-                    "f",
-                    "r",
-                    "k",
-                    "or",
-                    "of",
-                ):
+                if units.usual_target(unit) == target and unit not in NOT_ONLY_UNITS:
                     self.mentions.setdefault(name, []).append(_si(number, unit, name))
                     found = True
         return found

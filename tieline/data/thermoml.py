@@ -11,10 +11,10 @@ import numpy as np
 
 from tieline.compounds.component import Component, identity
 from tieline.data import naming
-from tieline.data.blocks import Block, Skipped, block_of, joined, key_of
 from tieline.data.dataset import Dataset
 from tieline.data.decoding import decoded
 from tieline.data.tables import Remarks
+from tieline.data.thermoml_blocks import Block, Skipped, block_of, joined, key_of
 from tieline.errors import InputError
 
 

@@ -20,8 +20,8 @@ from tieline.codegen.runtime import linearized, solve_linear
 from tieline.fitting.kernels import Answer, Moved
 from tieline.mixtures.fluid import Fluid
 from tieline.solvers import boundary, phases
+from tieline.solvers.control import choose, loop
 from tieline.solvers.density import LIQUID, VAPOR
-from tieline.solvers.engine import choose, loop
 from tieline.solvers.landmarks import landmarks, ln_volatility
 from tieline.units import R
 

@@ -11,8 +11,8 @@ from tieline.compounds.component import CORRELATIONS
 from tieline.data.dataset import Dataset
 from tieline.errors import InputError, did_you_mean, warn
 from tieline.fitting import defaults, running
+from tieline.fitting.choosing import bare
 from tieline.fitting.comparison import RANKINGS, Comparison
-from tieline.fitting.free import bare
 from tieline.fitting.job import Job, notes_on_data, prepare
 from tieline.fitting.result import Fit
 from tieline.fitting.settings import Settings, as_datasets, as_names, as_weights

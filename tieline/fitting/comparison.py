@@ -9,6 +9,7 @@ import statistics
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from tieline.compounds.component import as_json
 from tieline.data.dataset import Dataset
 from tieline.errors import InputError, did_you_mean
 from tieline.fitting.result import Fit
@@ -154,7 +155,7 @@ class Comparison:
         return {
             "models": fitted + [_entry(model, error) for model, error in self.failures],
             "rank_by": self.rank_by,
-            "components": [{"name": one.name, "cas": one.cas} for one in self.components],
+            "components": list(map(as_json, self.components)),
             "tied": self.tied,
             "notes": self.notes,
             "left_out": dict(self.left_out),

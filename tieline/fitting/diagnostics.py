@@ -11,12 +11,12 @@ import numpy as np
 from tieline.compounds.constants import constant
 from tieline.data.dataset import Dataset
 from tieline.fitting.calculations import Bubble
-from tieline.fitting.deviations import Deviations, is_isobaric
+from tieline.fitting.deviations import Deviations
 from tieline.fitting.free import Free
 from tieline.fitting.kernels import Varied
 from tieline.fitting.problem import places
-from tieline.fitting.terms import filled, has
-from tieline.mixtures.curves import is_gas
+from tieline.fitting.terms import filled, has, is_isobaric
+from tieline.mixtures.pure_curves import is_gas
 
 _NODES = 41
 

@@ -10,17 +10,18 @@ from typing import Any
 import numpy as np
 
 from tieline.compounds import lookup
-from tieline.compounds.component import Component
+from tieline.compounds.component import Component, compound_key
 from tieline.compounds.constants import constant
 from tieline.data.dataset import Dataset
 from tieline.errors import InputError, TielineWarning
 from tieline.fitting import likelihood, terms
-from tieline.fitting.deviations import is_isobaric
-from tieline.fitting.free import Free, assigned, bare, bounded, choose
+from tieline.fitting.choosing import assigned, bare, bounded, choose
+from tieline.fitting.free import Free
 from tieline.fitting.problem import places
 from tieline.fitting.settings import LIKELIHOOD, Settings, as_names
 from tieline.fitting.systems import members
-from tieline.mixtures import building, curves
+from tieline.fitting.terms import is_isobaric
+from tieline.mixtures import building, pure_curves
 from tieline.mixtures.mixture import Mixture
 from tieline.models.composition import compose
 from tieline.models.model import Model
@@ -150,7 +151,7 @@ def supercritical(components: Sequence[Component], dataset: Dataset) -> str:
         return ""
     for place, component in enumerate(components):
         Tc = constant(component, "Tc")
-        own = curves.is_gas(component) or "vapor_pressure" in component.values
+        own = pure_curves.is_gas(component) or "vapor_pressure" in component.values
         if Tc and not own and (over := (dataset.T > Tc.value) & (dataset.x[:, place] > 0)).any():
             return (
                 f"{component} is supercritical at {dataset.T[over].max():.5g} K (its Tc is "
@@ -175,7 +176,7 @@ def _warn_outside(mixture: Mixture, dataset: Dataset) -> None:
         if rows.any():
             x = np.zeros((rows.sum(), len(mixture.components)))
             x[:, where] = dataset.x[rows]
-            curves.warn_outside(mixture, ("vapor_pressure", "henry"), dataset.T[rows], x)
+            pure_curves.warn_outside(mixture, ("vapor_pressure", "henry"), dataset.T[rows], x)
 
 
 def _spans_temperature(data: Sequence[Dataset]) -> bool:
@@ -186,7 +187,7 @@ def _spans_temperature(data: Sequence[Dataset]) -> bool:
     """
     by_system: dict[frozenset[str], list[Dataset]] = {}
     for dataset in (one for one in data if one.kind != "pure" and terms.has(one, "T").any()):
-        key = frozenset(one.cas or one.name for one in dataset.components)
+        key = frozenset(compound_key(one) for one in dataset.components)
         by_system.setdefault(key, []).append(dataset)
     for sets in by_system.values():
         kinds = {dataset.kind for dataset in sets}

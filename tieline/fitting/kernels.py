@@ -16,8 +16,9 @@ import numpy as np
 from tieline.codegen.runtime import linearized
 from tieline.fitting.free import Free
 from tieline.mixtures.fluid import Fluid, fluid
-from tieline.solvers.batching import Layout, Shared, map_rows
+from tieline.solvers.batching import map_rows
 from tieline.solvers.landmarks import with_landmarks
+from tieline.solvers.layout import Layout, Shared
 
 Moved = Callable[[Any], Fluid]
 """The fluid at a step from the mixture's own values."""

@@ -98,9 +98,8 @@ class ErrorsInVariables(Standardized):
         # A component that is absent stays so, and the last makes up the sum.
         sigma = (_uncertainty(dataset, "x")[self.rows] * (bubble.x > 0))[:, :-1]
         last = count - 1 - np.argmax(bubble.x[:, ::-1] > 0, axis=1)
-        moves[:, 1:, 1:] = (np.eye(count, count - 1) - np.eye(count)[last, :, None]) * sigma[
-            :, None
-        ]
+        exchanges = np.eye(count, count - 1) - np.eye(count)[last, :, None]
+        moves[:, 1:, 1:] = exchanges * sigma[:, None]
         return moves
 
     def _inside(self, delta: np.ndarray, moves: np.ndarray) -> np.ndarray:

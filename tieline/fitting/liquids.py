@@ -17,8 +17,8 @@ from tieline.codegen.runtime import linearized, solve_linear
 from tieline.fitting.kernels import Answer, Moved
 from tieline.mixtures.fluid import Fluid
 from tieline.solvers import phases
+from tieline.solvers.control import choose, loop
 from tieline.solvers.density import LIQUID
-from tieline.solvers.engine import choose, loop
 from tieline.solvers.stability import ln_of
 
 _NODES = np.linspace(-1, 1, 48)

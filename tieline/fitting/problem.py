@@ -97,9 +97,5 @@ class Problem:
                 parts.append(term(trials, own, margin))
                 start += term.memory
         value, jacobian, failed, memory = (np.concatenate(each, axis=1) for each in zip(*parts))
-        value, jacobian, failed = (
-            value[:, self._kept],
-            jacobian[:, self._kept],
-            failed[:, self._kept],
-        )
+        value, jacobian, failed = (one[:, self._kept] for one in (value, jacobian, failed))
         return Residuals(value * self._factor, jacobian * self._factor[:, None], failed, memory)

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import jax
 import numpy as np
 
+from tieline.compounds.component import as_json
 from tieline.data.dataset import Dataset
 from tieline.errors import InputError
 from tieline.fitting import deviations, saving, uncertainty
@@ -174,7 +175,7 @@ class Fit:
             "test_metrics": self.test_metrics and dict(self.test_metrics),
             "warnings": list(self.warnings),
             "error": None,
-            "components": [{"name": one.name, "cas": one.cas} for one in self.mixture.components],
+            "components": list(map(as_json, self.mixture.components)),
             "free": list(self.free),
             "correlation": listed(self.correlation),
             "cross_validation": self.cross_validation,

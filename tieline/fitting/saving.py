@@ -54,7 +54,7 @@ def described(free: Free) -> dict[str, Any]:
         "model": model.name,
         "parts": [
             {"name": part.name, "vapor": part in in_vapor, "own": not catalogue.holds(part)}
-            for part in model.named_parts
+            for part in model._named_parts
         ],
         "components": [_described_component(one) for one in mixture.components],
         "parameters": {key: np.asarray(value).tolist() for key, value in mixture._values.items()},

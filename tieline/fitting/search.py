@@ -129,20 +129,3 @@ def _distinct(ranked: np.ndarray, scale: np.ndarray) -> np.ndarray:
 def _least(found: Minima, loss: Loss) -> Best:
     at = np.argmin(found.cost)
     return Best(found.values[at], bool(found.converged[at]), loss)
-
-
-def cross_validate(problem: Problem, best: Best, folds: int) -> float | None:
-    """The sum of squared residuals, each from a fit that left its point out.
-
-    Points are dealt to the folds in turn, and each fold's fit starts from the whole fit's minimum.
-    None if too few would be left to fit.
-    """
-    folds = min(folds, problem.points)
-    if folds < 2 or problem.points * (folds - 1) // folds < len(problem.free):
-        return None
-    left_out = np.unique(problem.point, return_inverse=True)[1] % folds == np.arange(folds)[:, None]
-    values = np.tile(best.values, (folds, 1))
-    if len(problem.free):
-        found = minimize(problem, values, best.loss, tolerance=1e-5, limit=40, included=~left_out)
-        values = found.values
-    return float((problem(values).value[left_out] ** 2).sum())

@@ -8,10 +8,12 @@ import numpy as np
 
 from tieline.errors import InputError, SolverError
 from tieline.fitting import diagnostics
-from tieline.fitting.deviations import assess, deviations, metrics
+from tieline.fitting.cross_validation import cross_validate
+from tieline.fitting.deviations import assess, deviations
 from tieline.fitting.job import Job, test_objective
+from tieline.fitting.metrics import metrics
 from tieline.fitting.problem import Problem, varied_for
-from tieline.fitting.search import cross_validate, search
+from tieline.fitting.search import search
 from tieline.fitting.settings import LIKELIHOOD
 from tieline.fitting.uncertainty import covariance
 from tieline.solvers.status import Status

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from tieline.compounds.component import Component
+from tieline.compounds.component import Component, compound_key
 from tieline.data.dataset import Dataset
 from tieline.errors import InputError
 
@@ -17,22 +17,18 @@ class System(NamedTuple):
     test: list[int]
 
 
-def _key(component: Component) -> str:
-    return component.cas or component.name
-
-
 def members(data: Iterable[Dataset]) -> list[Component]:
     """Every component once, in order of appearance. One with values of its own wins."""
     found: dict[str, Component] = {}
     for dataset in data:
-        if len({_key(one) for one in dataset.components}) < len(dataset.components):
+        if len({compound_key(one) for one in dataset.components}) < len(dataset.components):
             raise InputError(
                 f"{dataset.name} has one compound twice. Fit a mixture that tells them apart."
             )
         for component in dataset.components:
-            known = found.setdefault(_key(component), component)
+            known = found.setdefault(compound_key(component), component)
             if component.values and not known.values:
-                found[_key(component)] = component
+                found[compound_key(component)] = component
     return list(found.values())
 
 
@@ -42,7 +38,7 @@ def systems(data: Sequence[Dataset], test: Sequence[Dataset]) -> list[System]:
     Pure data join each system that has their compound. A test set joins those that contain it,
     or else unites those that it contains, as a ternary does its pairs.
     """
-    keys = lambda dataset: frozenset(map(_key, dataset.components))
+    keys = lambda dataset: frozenset(map(compound_key, dataset.components))
     mixed = [keys(one) for one in data if len(one.components) > 1]
     alone = [keys(one) for one in data if not any(keys(one) <= group for group in mixed)]
     found = {group: System([], []) for group in [*mixed, *alone]}

@@ -182,3 +182,11 @@ def fitted(dataset: Dataset, objective: str | None) -> list[str]:
     if dataset.kind == "pure":
         return ["P", "density", "heat_of_vaporization"]
     return ["x", "x2", "excess_enthalpy", "gamma_infinity"]
+
+
+def is_isobaric(dataset: Dataset) -> bool:
+    """Whether T varies over a set of bubble points more than P does, in their effect."""
+    spread = lambda name: np.ptp(np.log(getattr(dataset, name)[has(dataset, name)]))
+    if not has(dataset, "T").any() or not has(dataset, "P").any():
+        return bool(has(dataset, "P").any())
+    return bool(spread("P") < spread("T"))

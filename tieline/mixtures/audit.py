@@ -17,15 +17,12 @@ from tieline.codegen.notation import COMPONENT
 from tieline.codegen.program import Solve
 from tieline.errors import InputError
 from tieline.mixtures.seeding import seeded_values
-from tieline.models import arguments, catalogue
-from tieline.models.composition import Part, compose
-from tieline.models.declaration import Declaration
+from tieline.models.composition import Part, completed, compose
 from tieline.models.model import Model
 from tieline.models.parameters import ByName
 
 _T, _V, _TRACE = 350.0, 6e-4, 1e-40
 _TOLERANCE, _TRIALS, _ATTEMPTS = 1e-7, 3, 60
-_OF_CUBIC = ("alpha_function", "mixing_rule", "translation")
 Values = dict[str, np.ndarray]
 
 
@@ -42,6 +39,11 @@ class Limit:
 
     def __bool__(self) -> bool:
         return bool(self.holds)
+
+    @property
+    def verdict(self) -> str:
+        """`holds`, in a word."""
+        return {True: "holds", False: "FAILS", None: "n/a"}[self.holds]
 
 
 class Audit(Mapping[str, Limit]):
@@ -71,9 +73,8 @@ class Audit(Mapping[str, Limit]):
     def __repr__(self) -> str:
         lines = [f"Audit of {self.model.name}"]
         for name, limit in self.items():
-            verdict = {True: "holds", False: "FAILS", None: "n/a"}[limit.holds]
             by = f" (off by {limit.deviation:.1e})" if limit.deviation and not limit else ""
-            lines.append(f"  {name:<17}{verdict:<7}{limit.statement}{by}")
+            lines.append(f"  {name:<17}{limit.verdict:<7}{limit.statement}{by}")
         return "\n".join(lines)
 
 
@@ -87,7 +88,7 @@ def audit(model: Part, *parts: Part) -> Audit:
     >>> tl.audit("PR+panagiotopoulos-reid").failed
     ['splitting', 'quadratic_virial']
     """
-    whole = _completed([getattr(model, "model", model), *parts])
+    whole = completed([getattr(model, "model", model), *parts])
     trials = [trial for one in (whole, whole.vapor) if one for trial in _trials(one)]
     limits = {}
     for name, (test, statement) in _LIMITS.items():
@@ -100,19 +101,6 @@ def audit(model: Part, *parts: Part) -> Audit:
         else:
             limits[name] = Limit(False, None, f"{statement} (no finite limit)")
     return Audit(whole, limits)
-
-
-def _completed(parts: list[Any]) -> Model:
-    lone = parts[0] if len(parts) == 1 else None
-    if isinstance(lone, str) and catalogue.lists(lone):
-        lone = catalogue.part(lone)
-    if isinstance(lone, Declaration) and lone.kind in _OF_CUBIC:
-        parts = ["PR+NRTL" if lone.uses(arguments.gE) else "PR", lone]
-    elif isinstance(lone, Declaration) and (
-        lone.kind == "standard_state" or lone.name.endswith("-vapor")
-    ):
-        parts = ["ideal", *parts]
-    return compose(parts)
 
 
 class _Trial:

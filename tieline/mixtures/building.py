@@ -15,6 +15,7 @@ from tieline.compounds.component import (
     OF_COMPONENT,
     Component,
     as_components,
+    compound_key,
     identity,
     why_unknown,
 )
@@ -100,9 +101,9 @@ def _check_names(
         if isinstance(name, str) and not member.values:
             if identity(member) is None and member.name not in fitted:
                 raise InputError(why_unknown(member))
-            if seen.setdefault(member.cas or member.name, member) is not member:
+            if seen.setdefault(compound_key(member), member) is not member:
                 raise InputError(
-                    f"{seen[member.cas or member.name].name!r} and {member.name!r} are the same "
+                    f"{seen[compound_key(member)].name!r} and {member.name!r} are the same "
                     "compound. List it once, or as two tl.Component objects."
                 )
 

@@ -20,7 +20,7 @@ from tieline.codegen.lowering import module_source
 from tieline.codegen.notation import COMPONENT
 from tieline.compounds.constants import constant
 from tieline.errors import InputError
-from tieline.mixtures import curves
+from tieline.mixtures import pure_curves
 from tieline.mixtures.mixture import Mixture
 from tieline.mixtures.values import position
 
@@ -74,7 +74,7 @@ class Fluid:
     def curve(self, role: str, T: Any, P: Any = 0.0) -> tuple[Any, Any]:
         """Each component's correlation and its slope in T, at T held within its limits."""
         table = self.tables[role]
-        T = curves.held(table, T)
+        T = pure_curves.held(table, T)
         value = slope = jnp.zeros(self.form.count)
         for place, coefficients in enumerate(table["coefficients"]):
             result = self._module(f"{role}{place}").at_state(coefficients, T, P)
@@ -85,7 +85,7 @@ class Fluid:
 
     def ln_curve(self, role: str, T: Any, P: Any = 0.0) -> Any:
         """The logarithm of a pressure-like correlation, linear in 1/T beyond its limits."""
-        (value, slope), held = self.curve(role, T, P), curves.held(self.tables[role], T)
+        (value, slope), held = self.curve(role, T, P), pure_curves.held(self.tables[role], T)
         return jnp.log(value) + slope / value * held * (1 - held / T)
 
     def _module(self, name: str) -> SimpleNamespace:
@@ -117,14 +117,14 @@ def fluid(mixture: Mixture, *, phases: bool = True, caloric: bool = False) -> Fl
         if model.vapor:
             sources["helmholtz"] = model.vapor.source(count, **sizes)
         if model._standard_state:
-            curves.require(mixture, "liquid_volume")
+            pure_curves.require(mixture, "liquid_volume")
             every = {COMPONENT: count, **sizes}
             sources["standard_state"] = module_source(model._standard_state, every, False, "")
-        if any(curves.is_gas(component) for component in components):
+        if any(pure_curves.is_gas(component) for component in components):
             roles.append("henry")
             tables["solvent"] = _solvents(mixture)
     for role in roles:
-        tables[role], forms = curves.table(components, role)
+        tables[role], forms = pure_curves.table(components, role)
         sources.update({f"{role}{place}": source for place, source in enumerate(forms)})
     shapes = sorted((key, value.shape) for key, value in p.items())
     key = hashlib.sha256(repr((sorted(sources.items()), shapes)).encode()).hexdigest()
@@ -160,7 +160,7 @@ def _with_diagonal(mixture: Mixture, key: str) -> Any:
 def _solvents(mixture: Mixture) -> np.ndarray:
     """Row i: the pure liquid to which gas i's Henry constant refers; zero for the others."""
     components = mixture.components
-    liquids = [place for place, one in enumerate(components) if not curves.is_gas(one)]
+    liquids = [place for place, one in enumerate(components) if not pure_curves.is_gas(one)]
     rows = np.zeros((len(components),) * 2)
     for place, component in enumerate(components):
         if place not in liquids:

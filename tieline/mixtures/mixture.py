@@ -53,7 +53,6 @@ class _Static:
     origins: Mapping[str, Origin] = field(compare=False)
 
 
-@jax.tree_util.register_pytree_with_keys_class
 class Mixture:
     """What `tl.mixture` makes. It is immutable: a JAX pytree whose leaves are the parameters.
 
@@ -116,14 +115,6 @@ class Mixture:
         ])  # fmt: skip
         return Mixture(self.model, self.components, changed, origins)
 
-    def tree_flatten_with_keys(self) -> tuple[list[tuple[Any, Any]], _Static]:
-        return [(jax.tree_util.DictKey(k), v) for k, v in self._values.items()], self._static
-
-    @classmethod
-    def tree_unflatten(cls, static: _Static, leaves: Any) -> Mixture:
-        values = dict(zip(static.model.parameters.by_key, leaves))
-        return cls(static.model, static.components, values, static.origins)
-
     def __reduce__(self) -> tuple[Any, ...]:
         return _restored, (self.model, self.components, self._values, self._static.origins)
 
@@ -142,13 +133,32 @@ class Mixture:
 
     def _correlation_lines(self) -> Iterator[str]:
         """Where a G^E model's pure liquids are from."""
-        volumes = ["liquid_volume"] * any(p.uses(arguments.liquid_volume) for p in self.model.parts)
-        for one in self.components if self.model.kind == "excess_gibbs" else ():
-            for role in ["henry"] if "henry" in one.values else ["vapor_pressure", *volumes]:
-                found = correlation(one, role)
-                low, high = found.T_range if found else (0, np.inf)
-                span = f", {low:g} to {high:g} K" if high < np.inf else ""
-                yield f"  {WORDS[role]} of {one}: {found.source if found else 'not known'}{span}"
+        for one, role in pure_liquids(self):
+            found = correlation(one, role)
+            low, high = found.T_range if found else (0, np.inf)
+            span = f", {low:g} to {high:g} K" if high < np.inf else ""
+            yield f"  {WORDS[role]} of {one}: {found.source if found else 'not known'}{span}"
+
+
+def pure_liquids(mixture: Mixture) -> Iterator[tuple[Component, str]]:
+    """Each component of a G^E model, with each correlation that its fugacity rests on."""
+    model = mixture.model
+    volumes = ["liquid_volume"] * any(part.uses(arguments.liquid_volume) for part in model.parts)
+    for one in mixture.components if model.kind == "excess_gibbs" else ():
+        for role in ["henry"] if "henry" in one.values else ["vapor_pressure", *volumes]:
+            yield one, role
+
+
+def _flattened(mixture: Mixture) -> tuple[list[tuple[Any, Any]], _Static]:
+    return [(jax.tree_util.DictKey(k), v) for k, v in mixture._values.items()], mixture._static
+
+
+def _unflattened(static: _Static, leaves: Any) -> Mixture:
+    values = dict(zip(static.model.parameters.by_key, leaves))
+    return Mixture(static.model, static.components, values, static.origins)
+
+
+jax.tree_util.register_pytree_with_keys(Mixture, _flattened, _unflattened)
 
 
 def _restored(model: Model, components: Any, values: Any, origins: Any) -> Mixture:

@@ -12,11 +12,6 @@ from tieline.compounds.component import Component
 from tieline.errors import InputError, did_you_mean, warn
 from tieline.models.parameters import Parameter
 
-_POSITIVE = (
-    "Tc", "Pc", "Vc", "Wilson.v_liquid", "UNIQUAC.r", "UNIQUAC.q", "Flory-Huggins.r", "UNIFAC.r",
-    "UNIFAC-Dortmund.r", "PC-SAFT.m", "PC-SAFT.sigma", "PC-SAFT.epsilon_k", "CPA.b",
-    "r-MBWR.sigma3", "r-MBWR.epsilon_k",
-)  # fmt: skip
 # By unit: the values that some fluid has, and the unit that others were probably meant in.
 _USUAL = {
     "Pa": (1e4, 1e11, "bar, MPa or psi"),
@@ -113,7 +108,7 @@ def _check_numbers(parameter: Parameter, value: np.ndarray) -> None:
     name = parameter.name
     if not np.isfinite(value).all():
         raise InputError(f"{name} must be finite, but is {value.tolist()}.")
-    if parameter.key in _POSITIVE and not (value > 0).all():
+    if parameter.positive and not (value > 0).all():
         unit = f", in {parameter.unit}" if parameter.unit else ""
         raise InputError(f"{name} must be positive{unit}, but is {value.tolist()}.")
     if parameter.kind != "binary":
@@ -136,7 +131,7 @@ def _check_numbers(parameter: Parameter, value: np.ndarray) -> None:
 
 def warn_if_not_si(parameter: Parameter, value: Any) -> None:
     """Warn of a pure parameter that no fluid has, as a critical pressure of 46 Pa."""
-    if parameter.key in _POSITIVE and parameter.unit in _USUAL and isinstance(value, np.ndarray):
+    if parameter.positive and parameter.unit in _USUAL and isinstance(value, np.ndarray):
         low, high, meant = _USUAL[parameter.unit]
         if ((value < low) | (value > high)).any():
             warn(

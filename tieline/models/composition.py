@@ -50,7 +50,7 @@ def _resolve(part: Part, own: Sequence[Declaration]) -> Iterator[_Named]:
         yield part, part.name.endswith(_VAPOR)
     elif isinstance(part, Model):
         in_vapor = part.vapor.parts if part.vapor else ()
-        yield from ((one, one in in_vapor) for one in part.named_parts)
+        yield from ((one, one in in_vapor) for one in part._named_parts)
     elif isinstance(part, str):
         yield from (_by_name(word, own) for word in part.split("+"))
     elif isinstance(part, list | tuple):
@@ -197,3 +197,17 @@ def _checked(composed: Model) -> Model:
                 f"{composed.components}."
             )
     return composed
+
+
+def completed(parts: list[Any]) -> Model:
+    """As `compose`, but a part that cannot stand alone is put into a simple model."""
+    lone = parts[0] if len(parts) == 1 else None
+    if isinstance(lone, str) and catalogue.lists(lone):
+        lone = catalogue.part(lone)
+    if isinstance(lone, Declaration) and lone.kind in _OF_CUBIC[1:]:
+        parts = ["PR+NRTL" if lone.uses(arguments.gE) else "PR", lone]
+    elif isinstance(lone, Declaration) and (
+        lone.kind == "standard_state" or lone.name.endswith(_VAPOR)
+    ):
+        parts = ["ideal", *parts]
+    return compose(parts)

@@ -12,18 +12,16 @@ import numpy as np
 
 from tieline.codegen.derivatives import add_derivatives
 from tieline.codegen.loading import with_numpy
-from tieline.codegen.notation import COMPONENT, Definition, Tensor
+from tieline.codegen.notation import COMPONENT, Definition
 from tieline.codegen.program import Program
 from tieline.errors import InputError
 from tieline.models import arguments
 from tieline.models.declaration import Declaration
-from tieline.models.parameters import ByName
+from tieline.models.parameters import ByName, compound_constant
 from tieline.symbols import P, T, i
 
 UNBOUNDED = (0.0, math.inf)
-REDUCED_TEMPERATURE = {
-    arguments.Tr.tensor: Definition((i,), T / Tensor("Tc", (COMPONENT,), "Tc", "Tc").symbol[i])
-}
+REDUCED_TEMPERATURE = {arguments.Tr.tensor: Definition((i,), T / compound_constant("Tc")[i])}
 
 
 @dataclass(frozen=True)
@@ -42,30 +40,6 @@ class Correlation:
     T_limits: tuple[float, float] = UNBOUNDED
     knot: float = 0.0
 
-    @classmethod
-    def of(
-        cls,
-        form: Declaration,
-        /,
-        *,
-        source: str = "given",
-        T_range: tuple[float, float] = UNBOUNDED,
-        T_limits: tuple[float, float] = UNBOUNDED,
-        knot: float = 0.0,
-        **given: float,
-    ) -> Correlation:
-        names = ByName({parameter.key: parameter for parameter in form.parameters})
-        values = {key: parameter.default for key, parameter in names.by_key.items()}
-        values.update({names.key(name): value for name, value in given.items()})
-        for key, value in values.items():
-            if not isinstance(value, int | float | np.number) or not math.isfinite(value):
-                raise InputError(f"{form.name} needs a number for {names.short(key)}=.")
-        if not 0 <= T_range[0] < T_range[1]:
-            raise InputError(f"T_range={T_range} must be (low, high), in kelvin.")
-        coefficients = tuple((key, float(value)) for key, value in values.items())
-        ranges = [(float(low), float(high)) for low, high in (T_range, T_limits)]
-        return cls(form, coefficients, source, ranges[0], ranges[1], float(knot))
-
     def __call__(self, T: Any, P: Any = 101325.0) -> Any:
         """The formula's value, by NumPy, at T [K] held within `T_limits`."""
         values = {
@@ -74,6 +48,30 @@ class Correlation:
         }
         T = np.clip(np.asarray(T, dtype=float), *self.T_limits)
         return _on_numpy(self.form)(values, T, P)["value"][0] + 0 * T
+
+
+def with_coefficients(
+    form: Declaration,
+    /,
+    *,
+    source: str = "given",
+    T_range: tuple[float, float] = UNBOUNDED,
+    T_limits: tuple[float, float] = UNBOUNDED,
+    knot: float = 0.0,
+    **given: float,
+) -> Correlation:
+    """`form` with the coefficients that are `given`, and its defaults for the rest."""
+    names = ByName({parameter.key: parameter for parameter in form.parameters})
+    values = {key: parameter.default for key, parameter in names.by_key.items()}
+    values.update({names.key(name): value for name, value in given.items()})
+    for key, value in values.items():
+        if not isinstance(value, int | float | np.number) or not math.isfinite(value):
+            raise InputError(f"{form.name} needs a number for {names.short(key)}=.")
+    if not 0 <= T_range[0] < T_range[1]:
+        raise InputError(f"T_range={T_range} must be (low, high), in kelvin.")
+    coefficients = tuple((key, float(value)) for key, value in values.items())
+    ranges = [(float(low), float(high)) for low, high in (T_range, T_limits)]
+    return Correlation(form, coefficients, source, ranges[0], ranges[1], float(knot))
 
 
 @functools.cache

@@ -7,12 +7,13 @@ from typing import NamedTuple
 import sympy
 from sympy import Expr, log, sqrt
 
-from tieline.codegen.notation import COMPONENT, Definition, Tensor, define, free_indices
+from tieline.codegen.notation import Definition, Tensor, define, free_indices
 from tieline.models import arguments
 from tieline.models.declaration import Declaration
+from tieline.models.parameters import compound_constant
 from tieline.symbols import R, Sum, T, V, i, total, x
 
-_Tc, _Pc = (Tensor(name, (COMPONENT,), name, name).symbol for name in ("Tc", "Pc"))
+_Tc, _Pc = map(compound_constant, ("Tc", "Pc"))
 
 
 class CubicForm(NamedTuple):

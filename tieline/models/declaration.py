@@ -46,6 +46,11 @@ class Declaration:
     components: int | None = None
     alpha: Declaration | None = None
 
+    @property
+    def citation(self) -> str:
+        """The first paragraph of `doc`, on one line."""
+        return " ".join(self.doc.split("\n\n")[0].split())
+
     def uses(self, symbol: Element) -> bool:
         """Whether any result rests on `symbol`."""
         return symbol.tensor in self.tensors()
@@ -56,11 +61,11 @@ class Declaration:
 
     def __call__(self, **values: Any) -> Any:
         """A correlation with its coefficients; see `tl.correlation`."""
-        from tieline.models.correlation import Correlation
+        from tieline.models.correlation import with_coefficients
 
         if self.kind != "correlation":
             raise InputError(f"{self.name} is not called. Pass it to tl.model or tl.mixture.")
-        return Correlation.of(self, **values)
+        return with_coefficients(self, **values)
 
     def latex(self) -> str:
         """The part's own equations, as one `aligned` block."""
@@ -94,17 +99,20 @@ def define(name: str, expression: Any, *indices: Index) -> Element:
 
 
 def _declare(
-    function: Callable[..., Any],
+    function: Callable[..., Any] | None,
     kind: str,
-    name: str | None = None,
-    components: int | None = None,
+    name: str | None,
+    components: int | None,
     alpha: Declaration | None = None,
-) -> Declaration:
+) -> Any:
+    """The declaration; or, for a decorator that was given only options, what makes it."""
+    if function is None:
+        return lambda later: _declare(later, kind, name, components, alpha)
     if not callable(function) or isinstance(function, Declaration):
         raise InputError(f"tl.{kind} decorates a function. Give options by name: components=2.")
     name = name or getattr(function, "__name__", kind).replace("_", "-")
     try:
-        _check_options(kind, name, components, alpha)
+        _check_options(name, components, alpha)
         with declaring(name) as parameters:
             asked = _arguments(function, kind)
             results = _results(kind, _called(function, asked))
@@ -119,12 +127,12 @@ def _declare(
     return declaration
 
 
-def _check_options(kind: str, name: Any, components: Any, alpha: Any) -> None:
+def _check_options(name: Any, components: Any, alpha: Any) -> None:
     if not isinstance(name, str) or "+" in name:
         raise InputError("Its name= must be text with no +, which joins parts.")
     if components is not None and not (isinstance(components, int) and components >= 1):
         raise InputError(f"components={components!r} must be a count, such as 2.")
-    if alpha is not None and (kind, getattr(alpha, "kind", None)) != ("cubic", "alpha_function"):
+    if alpha is not None and getattr(alpha, "kind", None) != "alpha_function":
         raise InputError("alpha= gives a tl.cubic its default, which must be a tl.alpha_function.")
 
 
@@ -174,11 +182,8 @@ def _decorator(kind: str, doc: str) -> Callable[..., Any]:
         *,
         name: str | None = None,
         components: int | None = None,
-        alpha: Declaration | None = None,
     ) -> Any:
-        if function is None:
-            return lambda later: _declare(later, kind, name, components, alpha)
-        return _declare(function, kind, name, components, alpha)
+        return _declare(function, kind, name, components)
 
     decorator.__name__ = decorator.__qualname__ = kind
     decorator.__doc__ = doc
@@ -209,8 +214,15 @@ excess_gibbs = _decorator(
     ...     return Sum(x[i] * x[j] * w[i, j], i, j) / (2 * T)
     """,
 )
-cubic = _decorator(
-    "cubic",
+
+
+def cubic(
+    function: Callable[..., Any] | None = None,
+    *,
+    name: str | None = None,
+    components: int | None = None,
+    alpha: Declaration | None = None,
+) -> Any:
     """Declare P = RT/(v − b) − a/((v + δ1 b)(v + δ2 b)) by its (Ωa, Ωb, δ1, δ2, m).
 
     All five are dimensionless, and may depend on component `i`; m is Soave's slope. Where δ1 and
@@ -220,8 +232,10 @@ cubic = _decorator(
     >>> @tl.cubic
     ... def soave_van_der_waals():
     ...     return 27 / 64, 1 / 8, 0, 0, 0.5 + 1.58 * tl.pure("omega")
-    """,
-)
+    """
+    return _declare(function, "cubic", name, components, alpha)
+
+
 alpha_function = _decorator(
     "alpha_function",
     """Declare the dimensionless α of component `i`. It may ask for `Tr` and `cubic`.

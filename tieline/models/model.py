@@ -30,7 +30,7 @@ _UNROLLED = 2
 class Model:
     """A sum of parts, as `tl.model` makes it.
 
-    `parts` includes the defaults, and `named_parts` does not. `kind` is "helmholtz" or
+    `parts` includes the defaults that were not named. `kind` is "helmholtz" or
     "excess_gibbs"; a G^E model's `vapor` is a Helmholtz model, or None for an ideal gas.
 
     >>> list(tl.model("NRTL").parameters)
@@ -44,7 +44,7 @@ class Model:
         named_parts: tuple[Declaration, ...],
         vapor: Model | None,
     ) -> None:
-        self.name, self.parts, self.named_parts, self.vapor = name, parts, named_parts, vapor
+        self.name, self.parts, self._named_parts, self.vapor = name, parts, named_parts, vapor
         self.kind = "excess_gibbs" if parts[0].kind == "excess_gibbs" else "helmholtz"
         self.components = next((part.components for part in parts if part.components), None)
         declared: dict[str, Parameter] = {}
@@ -66,8 +66,8 @@ class Model:
     def __reduce__(self) -> tuple[Any, ...]:
         from tieline.models.composition import compose
 
-        in_vapor = self.vapor.named_parts if self.vapor else ()
-        return compose, ([p for p in self.named_parts if p not in in_vapor], in_vapor)
+        in_vapor = self.vapor._named_parts if self.vapor else ()
+        return compose, ([p for p in self._named_parts if p not in in_vapor], in_vapor)
 
     @functools.cached_property
     def _cubic(self) -> CubicForm | None:

@@ -19,6 +19,7 @@ COMPOUND_CONSTANTS = {"Tc": "K", "Pc": "Pa", "omega": "", "Vc": "m^3/mol"}
 """Pure parameters that belong to the compound, and that all parts of a model share."""
 
 Interval = tuple[float, float]
+Bounds = tuple[float | None, float | None]
 Value = TypeVar("Value")
 _DECLARING: ContextVar[tuple[str, list[Parameter]]] = ContextVar("declaring")
 
@@ -44,6 +45,13 @@ class Parameter:
     @property
     def shared(self) -> bool:
         return self.ranges == (COMPONENT,) and self.name in COMPOUND_CONSTANTS
+
+    @property
+    def positive(self) -> bool:
+        """Whether a component's value must be above zero, as its bounds or its nature say."""
+        return self.kind == "pure" and (
+            self.bounds[0] > 0 or (self.shared and self.name != "omega")
+        )
 
     @property
     def key(self) -> str:
@@ -90,6 +98,7 @@ class ByName(Mapping[str, Value]):
         return bare if self._matches(bare) == [key] else key
 
     def _matches(self, name: str) -> list[str]:
+        """The full names that `name` could stand for."""
         part, _, bare = str(name).rpartition(".")
         split = {key: key.rpartition(".") for key in self.by_key}
         return [
@@ -136,7 +145,7 @@ def pure(
     *,
     unit: str = "",
     default: Any = None,
-    bounds: Interval | None = None,
+    bounds: Bounds | None = None,
     search: Interval | None = None,
     fit: bool = False,
     over: str | tuple[str, ...] = (),
@@ -145,7 +154,8 @@ def pure(
 
     A mixture takes it from a keyword, the compound tables or `default`, in that order. `unit`
     is SI and is only shown. A fit keeps within `bounds`, draws its starts from `search`, and
-    frees the parameter unasked if `fit`. `over` adds further ranges, such as "group".
+    frees the parameter unasked if `fit`. With a lower bound above zero, a mixture refuses a value
+    that is not positive. `over` adds further ranges, such as "group".
 
     >>> @tl.alpha_function
     ... def linear(Tr):
@@ -161,7 +171,7 @@ def binary(
     *,
     unit: str = "",
     default: float = 0.0,
-    bounds: Interval | None = None,
+    bounds: Bounds | None = None,
     search: Interval | None = None,
     fit: bool = False,
     symmetric: bool = False,
@@ -194,7 +204,7 @@ def constant(
     *,
     unit: str = "",
     default: Any = None,
-    bounds: Interval | None = None,
+    bounds: Bounds | None = None,
     search: Interval | None = None,
     fit: bool = False,
     over: str | tuple[str, ...] = (),
@@ -209,6 +219,11 @@ def constant(
     return _declare(name, "constant", _as_tuple(over), unit, default, bounds, search, fit=fit)
 
 
+def compound_constant(name: str) -> Element:
+    """One of `COMPOUND_CONSTANTS`, outside the parts that declare it."""
+    return Tensor(name, (COMPONENT,), name, name).symbol
+
+
 def _as_tuple(over: str | tuple[str, ...]) -> tuple[str, ...]:
     return (over,) if isinstance(over, str) else tuple(over)
 
@@ -219,7 +234,7 @@ def _declare(
     ranges: tuple[str, ...],
     unit: str,
     default: Any,
-    bounds: Interval | None,
+    bounds: Bounds | None,
     search: Interval | None,
     **options: Any,
 ) -> Element:
@@ -234,8 +249,8 @@ def _declare(
         raise InputError(f"The parameter name {name!r} must be a word, such as 'k' or 'alpha'.")
     if any(other.name == name for other in declared):
         raise InputError(f"The parameter {name} is declared twice. Rename one, or use the first.")
-    low, high = _interval(name, "bounds", bounds) or (-math.inf, math.inf)
-    search = _interval(name, "search", search)
+    low, high = interval(name, "bounds", bounds) or (-math.inf, math.inf)
+    search = interval(name, "search", search)
     if search and (search[0] >= high or search[1] <= low or not np.isfinite(search).all()):
         raise InputError(f"{name}: search={search} must be finite, and meet bounds={bounds}.")
     if default is not None:
@@ -265,7 +280,8 @@ def _numbers(name: str, value: Any, axes: int) -> Any:
     )
 
 
-def _interval(name: str, option: str, pair: Any) -> Interval | None:
+def interval(name: str, option: str, pair: Any) -> Interval | None:
+    """A checked (low, high), in which None is no limit."""
     if pair is None:
         return None
     try:

@@ -36,7 +36,7 @@ def binary_diagram(
 
     >>> diagram = tl.binary_diagram(tl.mixture("PR", ["ethane", "propylene"]), T=300.0)
     >>> tl.plot.binary_diagram(diagram).get_ylabel()
-    '$P$ / MPa'
+    'P [MPa]'
     """
     from tieline.solvers.diagrams.results import BinaryDiagram
 

@@ -39,12 +39,12 @@ def require(result: Any, kind: type, maker: str) -> None:
 def label_axis(axis: Any, name: str, values: Any) -> float:
     """Label an axis of T or P, and return its unit in SI. A unit that it already has is kept."""
     if name == "T":
-        axis.set_label_text("$T$ / K")
+        axis.set_label_text("T [K]")
         return 1.0
-    unit = axis.get_label_text().removeprefix("$P$ / ")
+    unit = axis.get_label_text().removeprefix("P [").removesuffix("]")
     if unit not in _PRESSURE_UNITS:
         unit = style.pressure_unit(values)[1]
-    axis.set_label_text(f"$P$ / {unit}")
+    axis.set_label_text(f"P [{unit}]")
     return _PRESSURE_UNITS[unit]
 
 

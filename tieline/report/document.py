@@ -2,19 +2,17 @@
 
 from __future__ import annotations
 
-import itertools
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 from tieline import __version__
 from tieline.errors import InputError, SolverError, TielineWarning
-from tieline.fitting.consistency import check_consistency
+from tieline.fitting.consistency.checking import check_consistency
+from tieline.report import drawing, markup, rankings, style, summaries
 from tieline.report import fits as plots
-from tieline.report import markup, rankings, style, summaries
 from tieline.report.markup import Markup, bullets, table, tag
 from tieline.report.panels import Panel, condition, panels
-from tieline.report.tables import Table
 
 if TYPE_CHECKING:
     from tieline.fitting.comparison import Comparison
@@ -61,9 +59,9 @@ def _of_system(system: Comparison) -> dict[str, list[str]]:
     leaders, mixtures = plots.leaders(system), [fit.mixture for fit in system.fits]
     shown = [(one, "") for one in panels(system.data, xy=None)]
     shown += [(one, " These data were not fitted.") for one in panels(system.test, xy=None)]
-    curves = [_figure(_caption(p) + use, plots.draw_curves, leaders, p) for p, use in shown]
+    curves = [_figure(_caption(p) + use, drawing.draw_curves, leaders, p) for p, use in shown]
     residuals = [
-        _figure(f"Calculated less measured, {_where(p)}.{use}", plots.draw_residuals, leaders, p)
+        _figure(f"Calculated less measured, {_where(p)}.{use}", drawing.draw_residuals, leaders, p)
         for p, use in shown
     ]
     about = (
@@ -164,20 +162,7 @@ def _consistency(system: Comparison) -> Iterator[str]:
         except (InputError, SolverError) as error:
             yield bullets([f"{dataset.name} was not tested: {error}"])
             continue
-        for label, outcomes in itertools.groupby(found.tests, lambda one: one.data):
-            rows = [
-                [
-                    o.test,
-                    o.verdict.replace("failed", "FAILED"),
-                    o.figure,
-                    o.value,
-                    o.threshold,
-                    o.detail,
-                ]
-                for o in outcomes
-            ]
-            header = ["test", "verdict", "figure", "value", "limit", "detail"]
-            yield table(Table(label, header, rows, {"value": ".3g"}))
+        yield from map(table, summaries.consistency(found))
         yield bullets(found.warnings, "warnings")
         sources |= {one.test: one.source for one in found.tests}
     if sources:

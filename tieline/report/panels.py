@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tieline.compounds.component import compound_key
 from tieline.data.dataset import Dataset
-from tieline.fitting.deviations import is_isobaric
-from tieline.fitting.terms import fitted, has
+from tieline.fitting.terms import fitted, has, is_isobaric
 from tieline.report import style, summaries
 
 # Rows this close, in ln T or ln P, lie on one isotherm or isobar.
@@ -35,7 +35,7 @@ def panels(data: Sequence[Dataset], *, xy: bool | None = False) -> list[Panel]:
             for quantity in _quantities(dataset, xy):
                 on_x = dataset.kind in ("vle", "excess_enthalpy")
                 against = "itself" if not lines else "x" if on_x else "T"
-                names = tuple(one.cas or one.name for one in dataset.components)
+                names = tuple(compound_key(one) for one in dataset.components)
                 key = (quantity, against, names)
                 found.setdefault(key, Panel(quantity, against, [])).sets.append(dataset)
     return list(found.values())

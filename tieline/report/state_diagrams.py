@@ -40,7 +40,7 @@ def phase_envelope(
 
     >>> envelope = tl.phase_envelope(tl.mixture("PR", ["methane", "ethane"]), z=[0.5, 0.5])
     >>> tl.plot.phase_envelope(envelope).get_xlabel()
-    '$T$ / K'
+    'T [K]'
     """
     from tieline.solvers.diagrams.results import Envelope
 

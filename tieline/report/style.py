@@ -84,7 +84,12 @@ def save(ax: Axes, path: str | os.PathLike[str]) -> None:
     >>> data = tl.read_data("examples/data/methanol_water_50C.csv")
     >>> tl.plot.save(tl.plot.fit(tl.fit("NRTL", data, fixed="alpha")), "fit.png")
     """
+    write_atomically(path, rendered(ax, kind_of(path)))
+
+
+def kind_of(path: str | os.PathLike[str]) -> str:
+    """The form of plot that a file's name asks for."""
     kind = Path(path).suffix.lower().lstrip(".")
     if kind not in ("png", "svg", "pdf"):
         raise InputError(f"Cannot write a plot as {os.fspath(path)}: end it in .png, .svg or .pdf.")
-    write_atomically(path, rendered(ax, kind))
+    return kind

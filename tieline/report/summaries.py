@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +15,7 @@ from tieline.report.tables import Table
 if TYPE_CHECKING:
     from tieline.compounds.component import Component
     from tieline.data.dataset import Dataset
+    from tieline.fitting.consistency.checking import Consistency
     from tieline.fitting.result import Fit
     from tieline.mixtures.mixture import Mixture
     from tieline.models.model import Model
@@ -57,6 +59,24 @@ def datasets(data: Sequence[Dataset], test: Sequence[Dataset] = ()) -> Table:
             ranges = span(one.T, "K"), span(one.P, unit, size)
             rows.append([one.name, use, KINDS[one.kind], len(one), *ranges])
     return Table("Data", ["set", "use", "kind", "rows", "T", "P"], rows).without_empty_columns()
+
+
+def consistency(found: Consistency) -> Iterator[Table]:
+    """The verdicts on each isotherm and isobar."""
+    header = ["test", "verdict", "figure", "value", "limit", "detail"]
+    for label, outcomes in itertools.groupby(found.tests, lambda one: one.data):
+        rows = [
+            [
+                o.test,
+                o.verdict.replace("failed", "FAILED"),
+                o.figure,
+                o.value,
+                o.threshold,
+                o.detail,
+            ]
+            for o in outcomes
+        ]
+        yield Table(label, header, rows, {"value": ".3g"})
 
 
 def compounds(components: Sequence[Component]) -> Table:
@@ -153,7 +173,7 @@ def _in_conventions(fit: Fit) -> Iterator[list[Any]]:
 
 def parts(model: Model) -> Table:
     """Each part, defaults included, with its citation."""
-    rows = [[part.name, " ".join(part.doc.split("\n\n")[0].split())] for part in model.parts]
+    rows = [[part.name, part.citation] for part in model.parts]
     return Table("Parts", ["part", "source"], rows)
 
 
@@ -193,18 +213,14 @@ def _listed(value: Any) -> str:
 def correlations(mixtures: Sequence[Mixture]) -> Table:
     """The pure liquids' correlations that the G^E models among `mixtures` rest on."""
     from tieline.compounds.correlations import WORDS, correlation
-    from tieline.mixtures.curves import is_gas
-    from tieline.models.arguments import liquid_volume
+    from tieline.mixtures.mixture import pure_liquids
 
     rows = {}
-    for mixture in (one for one in mixtures if one.model.kind == "excess_gibbs"):
-        volumes = ["liquid_volume"] * any(part.uses(liquid_volume) for part in mixture.model.parts)
-        for component in mixture.components:
-            for role in ["henry" if is_gas(component) else "vapor_pressure", *volumes]:
-                if found := correlation(component, role):
-                    values = [f"{k.rpartition('.')[2]}={v:.10g}" for k, v in found.coefficients]
-                    valid = span(found.T_range, "K") if np.isfinite(found.T_range).all() else ""
-                    row = (WORDS[role], component.name, found.form.name, ", ".join(values))
-                    rows[row] = [*row, valid, found.source]
+    for component, role in (pair for mixture in mixtures for pair in pure_liquids(mixture)):
+        if found := correlation(component, role):
+            values = [f"{k.rpartition('.')[2]}={v:.10g}" for k, v in found.coefficients]
+            valid = span(found.T_range, "K") if np.isfinite(found.T_range).all() else ""
+            row = (WORDS[role], component.name, found.form.name, ", ".join(values))
+            rows[row] = [*row, valid, found.source]
     header = ["property", "of", "equation", "coefficients, SI", "valid", "source"]
     return Table("Correlations", header, list(rows.values())).without_empty_columns()

@@ -12,8 +12,8 @@ import jax.numpy as jnp
 
 from tieline.mixtures.fluid import Fluid
 from tieline.solvers import phases
+from tieline.solvers.control import branch, loop
 from tieline.solvers.density import LIQUID, VAPOR
-from tieline.solvers.engine import branch, loop
 from tieline.solvers.landmarks import ln_volatility
 from tieline.solvers.phases import Isotherm, Root
 

@@ -13,7 +13,7 @@ from tieline.codegen.runtime import linearized, solve_linear
 from tieline.mixtures.fluid import Fluid
 from tieline.solvers import boundary, phases
 from tieline.solvers.boundary import Boundary
-from tieline.solvers.engine import choose, loop
+from tieline.solvers.control import choose, loop
 from tieline.solvers.landmarks import ln_volatility
 
 # The routes, in the order in which they are tried.

@@ -11,7 +11,7 @@ import jax.numpy as jnp
 
 from tieline.mixtures.fluid import Fluid
 from tieline.solvers import boundary, caloric, phases, rachford_rice
-from tieline.solvers.engine import choose, like, loop
+from tieline.solvers.control import choose, like, loop
 from tieline.solvers.labels import labelled
 from tieline.solvers.split import Split, blank, equilibrium, merged, ordered
 from tieline.solvers.status import Status

@@ -68,17 +68,18 @@ def _load_or_compile(
     key: Any, function: Any, examples: Any, gives: tuple[int, ...], lightly: bool
 ) -> Any:
     by_key = _digest(_machine(), _package(), repr(key))
-    if kernel := _loaded(by_key, examples, gives):
+    if (name := cache.read(by_key)) and (kernel := _loaded(name.decode(), examples, gives)):
         return kernel
-    # An edit of tieline leaves most programs as they were, so they are looked up by text too.
+    # An edit of tieline leaves most programs as they were, so code is kept under its program's
+    # text. The key leads there with no tracing.
     lowered = jax.jit(function, keep_unused=True).lower(*examples)
-    by_text = _digest(_machine(), lowered.as_text())
+    by_text = _digest(_machine(), lowered.as_text(), repr(lightly))
     options: Any = {"xla_backend_optimization_level": 1} if lightly else None
     kernel = _loaded(by_text, examples, gives) or lowered.compile(options)
     with contextlib.suppress(RuntimeError):  # not every backend can serialise
-        content = cache.read(by_text) or _serialized(kernel, examples, gives)
-        cache.write(by_key, content)
-        cache.write(by_text, content)
+        if cache.read(by_text) is None:
+            cache.write(by_text, _serialized(kernel, examples, gives))
+        cache.write(by_key, by_text.encode())
     return kernel
 
 

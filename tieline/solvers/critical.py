@@ -17,7 +17,8 @@ from tieline.errors import InputError
 from tieline.mixtures.fluid import Fluid
 from tieline.mixtures.mixture import Mixture
 from tieline.solvers import engine, phases, stability
-from tieline.solvers.engine import Pass, Problem, branch, choose, loop
+from tieline.solvers.control import branch, choose, like, loop
+from tieline.solvers.engine import Pass, Problem
 from tieline.solvers.landmarks import landmarks
 from tieline.solvers.request import Request
 from tieline.solvers.results import Result
@@ -124,7 +125,7 @@ def _search(fluid: Fluid, z: Any, blank: _Found, check_stability: bool) -> _Foun
             new = _newton(fluid, z, guess)
             if check_stability:
                 new = branch(new.status == Status.OK, lambda: _tested(fluid, z, new), lambda: new)
-            return engine.like(found, choose(new.status == Status.NO_SOLUTION, found, new))
+            return like(found, choose(new.status == Status.NO_SOLUTION, found, new))
 
         found = branch(third * third_before <= 0, solved, lambda: found)
         seen = jnp.isfinite(third) & (found.status == Status.OUTSIDE_DOMAIN)
@@ -192,7 +193,7 @@ def _tested(fluid: Fluid, z: Any, found: _Found) -> _Found:
     at = phases.isotherm(fluid, T)
     d = stability.ln_of(z) + phases.at_volume(at, found.P, z, phases.Root(V, False))[0]
     trial = stability.least_distance(at, found.P, d, z[None], V[None], thorough=True)
-    unstable = trial.distance < 10 * stability.UNSTABLE_BELOW
+    unstable = trial.distance < stability.CLEARLY_UNSTABLE
     return found._replace(status=jnp.where(unstable, Status.UNSTABLE, found.status))
 
 

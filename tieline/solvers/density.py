@@ -11,7 +11,7 @@ import jax
 import jax.numpy as jnp
 
 from tieline.mixtures.fluid import Fluid
-from tieline.solvers.engine import branch, loop
+from tieline.solvers.control import branch, loop
 from tieline.solvers.landmarks import liquid_volume
 from tieline.units import R
 

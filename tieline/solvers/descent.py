@@ -11,7 +11,7 @@ import jax.numpy as jnp
 
 from tieline.codegen.runtime import solve_linear
 from tieline.solvers import acceleration
-from tieline.solvers.engine import branch, choose, loop
+from tieline.solvers.control import branch, choose, loop
 from tieline.solvers.status import Status
 
 _ROUNDING = 2e-13

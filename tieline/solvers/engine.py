@@ -18,7 +18,9 @@ import numpy as np
 
 from tieline.mixtures.fluid import Fluid
 from tieline.mixtures.values import is_traced
-from tieline.solvers.batching import Layout, Shared, map_rows, map_traced
+from tieline.solvers.batching import map_rows, map_traced
+from tieline.solvers.control import like
+from tieline.solvers.layout import Layout, Shared
 from tieline.solvers.status import Status
 
 
@@ -153,29 +155,6 @@ def guarded(fluid: Fluid, spec: Any, status: Any) -> tuple[Fluid, Any]:
     guard = lambda leaf: jnp.where(status == Status.OK, leaf, jax.lax.stop_gradient(leaf))
     p, spec = jax.tree.map(guard, (fluid.p, spec))
     return Fluid(p, fluid.tables, fluid.form), spec
-
-
-def like(example: Any, tree: Any) -> Any:
-    """`tree` with the dtypes of `example`, as both sides of a branch or a loop must have."""
-    return jax.tree.map(lambda e, leaf: jnp.asarray(leaf, jnp.result_type(e)), example, tree)
-
-
-def choose(condition: Any, yes: Any, no: Any) -> Any:
-    """`jnp.where` over two pytrees."""
-    return jax.tree.map(lambda a, b: jnp.where(condition, a, b), yes, no)
-
-
-def branch(condition: Any, yes: Callable[[], Any], no: Callable[[], Any]) -> Any:
-    """`lax.cond`, except that a plain bool leaves the other branch untraced."""
-    if isinstance(condition, bool):
-        return yes() if condition else no()
-    return jax.lax.cond(condition, yes, no)
-
-
-def loop(going: Callable[[Any], Any], advance: Callable[[Any], Any], start: Any) -> Any:
-    """`lax.while_loop` with the dtypes of `start` kept. `going` must hold a cap on the count."""
-    start = like(start, start)
-    return jax.lax.while_loop(going, lambda state: like(start, advance(state)), start)
 
 
 def nan_unless(ok: Any, values: Sequence[Any]) -> list[Any]:

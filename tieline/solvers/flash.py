@@ -2,17 +2,18 @@
 
 import functools
 import numbers
-from typing import Any, NamedTuple
+from typing import Any
 
 import jax.numpy as jnp
 import numpy as np
 
 from tieline.errors import InputError
-from tieline.mixtures import curves
+from tieline.mixtures import pure_curves
 from tieline.mixtures.fluid import Fluid
 from tieline.mixtures.mixture import Mixture
 from tieline.solvers import bracketing, engine, flash_passes
-from tieline.solvers.flash_passes import Found
+from tieline.solvers.bracketing import Placed
+from tieline.solvers.explicit import Value
 from tieline.solvers.request import Request
 from tieline.solvers.results import Result
 from tieline.solvers.status import Phase, Status
@@ -84,7 +85,7 @@ def flash(
         kind = bracketing.PROPERTIES.index(other)
         spec = bracketing.Given(request["z"], request[held], held == "P", kind, request[other])
     if other == "V" and mixture.model.kind == "excess_gibbs":
-        curves.require(mixture, "liquid_volume")
+        pure_curves.require(mixture, "liquid_volume")
     found = request.solve(problem, spec, caloric=other in ("H", "S"))
     if strict:
         request.raise_on_failure("equilibrium", found.status)
@@ -94,7 +95,7 @@ def flash(
     return result
 
 
-def _result(request: Request, found: Found) -> Flash:
+def _result(request: Request, found: Placed) -> Flash:
     xp: Any = jnp if request.traced else np
     ok, split, slots = found.status == int(Status.OK), found.split, found.vapor.shape[-1]
     count = split.count * ok
@@ -114,7 +115,7 @@ def _result(request: Request, found: Found) -> Flash:
     def V() -> Any:
         liquids = phases == Phase.LIQUID
         if request.mixture.model.kind == "excess_gibbs" and (request.traced or liquids.any()):
-            curves.require(request.mixture, "liquid_volume")
+            pure_curves.require(request.mixture, "liquid_volume")
             request.warn_outside(T, request["z"] * liquids.any(-1)[..., None], "liquid_volume")
         return xp.sum(fractions * split.root.V, axis=-1)
 
@@ -134,17 +135,12 @@ def _result(request: Request, found: Found) -> Flash:
     )
 
 
-class _Totals(NamedTuple):
-    value: Any
-    status: Any = 0
-
-
 @functools.cache
 def _totals(count: int, slots: int) -> engine.Problem:
     spec = flash_passes.blank(count, slots)
-    return engine.Problem(spec, _Totals(np.zeros(2)), (engine.Pass(_enthalpy_entropy),))
+    return engine.Problem(spec, Value(np.zeros(2)), (engine.Pass(_enthalpy_entropy),))
 
 
-def _enthalpy_entropy(fluid: Fluid, found: Found, _: _Totals) -> _Totals:
+def _enthalpy_entropy(fluid: Fluid, found: Placed, _: Value) -> Value:
     fluid, found = engine.guarded(fluid, found, found.status)
-    return _Totals(bracketing.totals(fluid, found.T, found.P, found.split))
+    return Value(bracketing.totals(fluid, found.T, found.P, found.split))

@@ -28,20 +28,10 @@ class Isothermal(NamedTuple):
     P: Any
 
 
-class Found(NamedTuple):
-    """A `Placed` in as many slots as the caller asked for."""
-
-    T: Any
-    P: Any
-    split: Split
-    vapor: Any
-    status: Any
-
-
-def blank(count: int, max_phases: int) -> Found:
+def blank(count: int, max_phases: int) -> Placed:
     flags, rows = np.zeros(max_phases, bool), np.zeros((max_phases, count))
     split = Split(np.zeros(max_phases), rows, rows, Root(np.zeros(max_phases), flags), 0)
-    return Found(0.0, 0.0, split, flags, 0)
+    return Placed(0.0, 0.0, split, flags, 0)
 
 
 @functools.cache
@@ -64,20 +54,24 @@ def _slots(count: int, max_phases: int) -> int:
     return 2 if max_phases == 2 else min(max_phases, count) + 1
 
 
-def _isothermal(fluid: Fluid, spec: Isothermal, _: Found, max_phases: int, careful: bool) -> Found:
+def _isothermal(
+    fluid: Fluid, spec: Isothermal, _: Placed, max_phases: int, careful: bool
+) -> Placed:
     at, slots = phases.isotherm(fluid, spec.T), _slots(len(spec.z), max_phases) if careful else 2
     split, status = equilibrium(at, spec.P, spec.z, slots, tested=max_phases > 2, careful=careful)
     if not careful:
         status = jnp.where(status == Status.OK, status, Status.NOT_CONVERGED)
-    return _found(Placed(spec.T, spec.P, *labelled(at, split), status), max_phases)
+    return _resized(Placed(spec.T, spec.P, *labelled(at, split), status), max_phases)
 
 
-def _bracketed(fluid: Fluid, given: Given, _: Found, max_phases: int) -> Found:
+def _bracketed(fluid: Fluid, given: Given, _: Placed, max_phases: int) -> Placed:
     slots = _slots(len(given.z), max_phases)
-    return _found(bracketing.search(fluid, given, slots, tested=max_phases > 2), max_phases)
+    return _resized(bracketing.search(fluid, given, slots, tested=max_phases > 2), max_phases)
 
 
-def _found(placed: Placed, max_phases: int) -> Found:
+def _resized(placed: Placed, max_phases: int) -> Placed:
+    """In as many slots as the caller asked for."""
+
     def resized(leaf: Any) -> Any:
         spare = [leaf[:1]] * (max_phases - len(leaf))
         return jnp.concatenate([leaf[:max_phases], *spare])
@@ -88,14 +82,14 @@ def _found(placed: Placed, max_phases: int) -> Found:
     crowded = (count > max_phases) & (placed.status == Status.OK)
     status = jnp.where(crowded, Status.TOO_MANY_PHASES, placed.status)
     split = Split(beta * used, x, ln_phi, root, count)
-    return Found(placed.T, placed.P, split, vapor & used, status)
+    return Placed(placed.T, placed.P, split, vapor & used, status)
 
 
-def _attach(fluid: Fluid, spec: Isothermal | Given, found: Found) -> Found:
+def _attach(fluid: Fluid, spec: Isothermal | Given, found: Placed) -> Placed:
     slots, count = found.split.x.shape
     ends = np.cumsum([(slots - 1) * count, slots, slots])
 
-    def restated(u: Any, spec: Isothermal | Given, found: Found) -> tuple[Found, Any, Any]:
+    def restated(u: Any, spec: Isothermal | Given, found: Placed) -> tuple[Placed, Any, Any]:
         """The answer that `u` stands for, its ln K, and the sum of each phase's mole fractions."""
         ln_K, beta, ln_V, ln_free = jnp.split(u, ends)
         ln_K = jnp.concatenate([jnp.zeros(count), ln_K]).reshape(slots, count)

@@ -1,28 +1,20 @@
 """Fugacity and activity coefficients, and the pressure."""
 
-import functools
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 import jax
 import jax.numpy as jnp
-import numpy as np
 
 from tieline.errors import InputError, did_you_mean
 from tieline.mixtures.fluid import Fluid
 from tieline.mixtures.mixture import Mixture
-from tieline.solvers import engine, phases
+from tieline.solvers import phases
 from tieline.solvers.density import LIQUID, STABLE, VAPOR
+from tieline.solvers.explicit import evaluate
 from tieline.solvers.request import Request
-from tieline.solvers.status import Status
 from tieline.units import R
 
 _ROOTS = {"liquid": LIQUID, "vapor": VAPOR, "vapour": VAPOR, "stable": STABLE}
-
-
-class _Value(NamedTuple):
-    value: Any
-    status: Any = 0
 
 
 def root_of(phase: str) -> int:
@@ -31,37 +23,6 @@ def root_of(phase: str) -> int:
         hint = did_you_mean(str(phase), _ROOTS)
         raise InputError(f'phase={phase!r} must be "liquid", "vapor" or "stable".{hint}')
     return _ROOTS[phase.lower()]
-
-
-def evaluate(
-    request: Request,
-    function: Callable[..., Any],
-    shape: tuple[int, ...],
-    *options: Any,
-    what: str,
-    strict: bool,
-    **needs: bool,
-) -> Any:
-    """`function(fluid, *state, *options)`, which is differentiable, at each requested state."""
-    states = tuple(request.states.values())
-    problem = _problem(function, len(states), request.count, shape, options)
-    found = request.solve(problem, states, **needs)
-    if strict:
-        request.raise_on_failure(what, found.status)
-    return engine.nan_unless(found.status == int(Status.OK), [found.value])[0]
-
-
-@functools.cache
-def _problem(
-    function: Callable[..., Any], inputs: int, count: int, shape: tuple[int, ...], options: Any
-) -> engine.Problem:
-    @functools.wraps(function)
-    def search(fluid: Fluid, spec: Any, blank: Any, *options: Any) -> _Value:
-        value = function(fluid, *spec, *options)
-        return _Value(value, jnp.where(jnp.isfinite(value).all(), 0, int(Status.OUTSIDE_DOMAIN)))
-
-    spec = (*[0.0] * (inputs - 1), np.zeros(count))
-    return engine.Problem(spec, _Value(np.zeros(shape)), (engine.Pass(search, options),))
 
 
 def ln_fugacity_coefficients(

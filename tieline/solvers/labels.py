@@ -9,7 +9,7 @@ import jax
 import jax.numpy as jnp
 
 from tieline.solvers import phases
-from tieline.solvers.engine import branch
+from tieline.solvers.control import branch
 from tieline.solvers.landmarks import landmarks
 from tieline.solvers.phases import Isotherm, Root
 from tieline.solvers.split import Split, ordered

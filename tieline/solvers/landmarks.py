@@ -14,7 +14,8 @@ import numpy as np
 from tieline.mixtures.fluid import Fluid
 from tieline.mixtures.values import is_traced
 from tieline.solvers import engine
-from tieline.solvers.batching import Shared
+from tieline.solvers.control import choose, loop
+from tieline.solvers.layout import Shared
 from tieline.units import R
 
 _VOLUMES = np.geomspace(3.0, 2e-6, 360)  # from a polymer's vapour to compressed hydrogen
@@ -115,9 +116,9 @@ def _scan(fluid: Fluid, x: Any, blank: Landmarks) -> Landmarks:
             liquid=smallest(P < marks.Pc) * _VOLUMES[1] / _VOLUMES[0],
             dense=smallest(P < jnp.maximum(150 * marks.Pc, 3e7)),
         )
-        marks = engine.choose(last, cold, engine.choose(looped, critical, marks))
+        marks = choose(last, cold, choose(looped, critical, marks))
         return last, jnp.where(looped, T, low), jnp.where(looped, high, T), marks
 
     # Each step narrows the bracket by a set ratio whatever the model gives, so the loop ends.
     start = (False, _COLDEST, _HOTTEST, blank._replace(Tc=_COLDEST, Pc=1e6, Vc=1e-4))
-    return engine.loop(lambda state: ~state[0], advance, start)[3]
+    return loop(lambda state: ~state[0], advance, start)[3]

@@ -14,8 +14,8 @@ import jax.numpy as jnp
 from tieline.codegen.runtime import implicit
 from tieline.mixtures.fluid import Fluid
 from tieline.solvers import density
+from tieline.solvers.control import branch
 from tieline.solvers.density import LIQUID, STABLE
-from tieline.solvers.engine import branch
 from tieline.solvers.landmarks import landmarks
 from tieline.units import R
 

@@ -7,14 +7,15 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from tieline.compounds.constants import constant
+from tieline.compounds.constants import molar_masses
 from tieline.errors import InputError
-from tieline.mixtures import curves
+from tieline.mixtures import pure_curves
 from tieline.mixtures.fluid import Fluid
 from tieline.mixtures.mixture import Mixture
 from tieline.solvers import caloric, phases
 from tieline.solvers.density import VAPOR
-from tieline.solvers.fugacity import evaluate, ln_gamma, root_of
+from tieline.solvers.explicit import evaluate
+from tieline.solvers.fugacity import ln_gamma, root_of
 from tieline.solvers.request import Request
 from tieline.solvers.results import Result
 from tieline.units import R
@@ -59,7 +60,7 @@ def properties(
 
     def V() -> Any:
         if rigid:
-            curves.require(mixture, "liquid_volume")
+            pure_curves.require(mixture, "liquid_volume")
             request.warn_outside(T, x * (liquid == 1)[..., None], "liquid_volume")
         return volume[()]
 
@@ -81,7 +82,7 @@ def properties(
         _, _, Cp, expansion, squeeze = compressible()
         return Cp + T * expansion**2 / squeeze
 
-    mass = lambda: x @ molar_masses(mixture)
+    mass = lambda: x @ molar_masses(mixture.components)
     return Properties(
         V=V,
         Z=lambda: P * V() / (R * T),
@@ -93,19 +94,6 @@ def properties(
         speed_of_sound=lambda: V() * (-thermal()[2] / (Cv() * thermal()[4] * mass())) ** 0.5,
         joule_thomson=lambda: (T * thermal()[3] - V()) / thermal()[2],
     )
-
-
-def molar_masses(mixture: Mixture) -> np.ndarray:
-    """In kg/mol; an error if one is unknown."""
-    masses = []
-    for component in mixture.components:
-        if (found := constant(component, "molar_mass")) is None:
-            raise InputError(
-                f"No molar mass for {component}. Give it in kg/mol, with "
-                f"tl.Component({component.name!r}, molar_mass=...)."
-            )
-        masses.append(found.value)
-    return np.array(masses, dtype=float)
 
 
 def _volume(fluid: Fluid, T: Any, P: Any, x: Any, wanted: int) -> Any:
@@ -148,7 +136,6 @@ def heat_of_mixing(fluid: Fluid, T: Any, P: Any, x: Any) -> Any:
     if fluid.form.excess:
         slope = fluid.at_composition("excess", fluid.at_temperature("excess", T), x)["d_T"]
     else:
-        slope = jax.jvp(lambda T: jnp.sum(x * ln_gamma(fluid, T, P, x)), (T,), (jnp.ones_like(T),))[
-            1
-        ]
+        energy = lambda T: jnp.sum(x * ln_gamma(fluid, T, P, x))
+        slope = jax.jvp(energy, (T,), (jnp.ones_like(T),))[1]
     return -R * T**2 * slope

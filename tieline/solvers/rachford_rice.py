@@ -9,7 +9,7 @@ from typing import Any
 import jax.numpy as jnp
 
 from tieline.codegen.runtime import solve_linear
-from tieline.solvers.engine import branch, loop
+from tieline.solvers.control import branch, loop
 
 
 def scaled(ln_K: Any, used: Any) -> Any:

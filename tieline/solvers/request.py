@@ -8,13 +8,13 @@ import jax.numpy as jnp
 import numpy as np
 
 from tieline.errors import InputError, SolverError, warn
-from tieline.mixtures import curves
+from tieline.mixtures import pure_curves
 from tieline.mixtures.fluid import Fluid, fluid
 from tieline.mixtures.mixture import DEFAULT, Mixture
 from tieline.mixtures.values import as_array, is_traced
 from tieline.solvers import engine
-from tieline.solvers.batching import Shared
 from tieline.solvers.landmarks import with_landmarks
+from tieline.solvers.layout import Shared
 from tieline.solvers.status import REASONS, Status
 
 UNITS = {"T": "K", "P": "Pa", "V": "m³/mol", "H": "J/mol", "S": "J/(mol K)", "vapor_fraction": ""}
@@ -111,7 +111,7 @@ class Request:
             poynting = ("liquid_volume",) if self.mixture.model._standard_state else ()
             roles = ("vapor_pressure", "henry", *poynting)
         if roles and not self.traced:
-            curves.warn_outside(self.mixture, roles, T, x)
+            pure_curves.warn_outside(self.mixture, roles, T, x)
 
     def raise_on_failure(
         self, what: str, status: Any, reason: Callable[[tuple[int, ...]], str] | None = None

@@ -15,8 +15,9 @@ from tieline.mixtures.fluid import Fluid
 from tieline.solvers import acceleration, boundary, boundary_search, phases, stability
 from tieline.solvers.boundary import Boundary
 from tieline.solvers.boundary_search import OTHER_BRANCH, WANTED, Goal
+from tieline.solvers.control import branch, choose, loop
 from tieline.solvers.density import LIQUID, STABLE, VAPOR
-from tieline.solvers.engine import Pass, Problem, branch, choose, loop
+from tieline.solvers.engine import Pass, Problem
 from tieline.solvers.status import Status
 from tieline.units import R
 
@@ -172,7 +173,7 @@ def _tested(fluid: Fluid, goal: Goal, found: Found) -> Found:
     x, V = jnp.stack([goal.z, found.w]), jnp.stack([feed.V, other.V])
     trial = stability.least_distance(at, found.P, d, x, V, thorough=True)
     unstable = found._replace(w=jnp.exp(trial.ln_w), status=Status.UNSTABLE)
-    return choose(trial.distance < 10 * stability.UNSTABLE_BELOW, unstable, found)
+    return choose(trial.distance < stability.CLEARLY_UNSTABLE, unstable, found)
 
 
 def _first_to_form(fluid: Fluid, goal: Goal, found: Found) -> Found:

@@ -11,9 +11,9 @@ import jax.numpy as jnp
 
 from tieline.codegen.runtime import implicit, linearized
 from tieline.solvers import phases, rachford_rice, stability
+from tieline.solvers.control import branch, choose, like, loop
 from tieline.solvers.density import STABLE
 from tieline.solvers.descent import Probe, descend
-from tieline.solvers.engine import branch, choose, like, loop
 from tieline.solvers.landmarks import ln_volatility
 from tieline.solvers.phases import Isotherm, Root
 from tieline.solvers.status import Status

@@ -9,23 +9,24 @@ from typing import Any, NamedTuple
 import jax.numpy as jnp
 
 from tieline.solvers import phases
+from tieline.solvers.control import choose, loop
 from tieline.solvers.density import LIQUID, VAPOR
 from tieline.solvers.descent import Probe, descend
-from tieline.solvers.engine import choose, loop
 from tieline.solvers.landmarks import ln_volatility
 from tieline.solvers.phases import Isotherm, Root
 
 UNSTABLE_BELOW = -1e-10
+# For phases on a boundary, whose distance is zero only as closely as they were solved for.
+CLEARLY_UNSTABLE = 10 * UNSTABLE_BELOW
 # An absent component is given this much, so that its logarithm needs no special case.
 ABSENT = 1e-250
 
 
 class Trial(NamedTuple):
-    """The phase of least distance that was found, with its ln φ."""
+    """The phase of least distance that was found."""
 
     distance: Any
     ln_w: Any
-    ln_phi: Any
     root: Root
 
 
@@ -63,7 +64,7 @@ def least_distance(at: Isotherm, P: Any, d: Any, x: Any, V: Any, thorough: bool)
         return following, choose(trial.distance < least.distance, trial, least)
 
     going = lambda state: (state[0] < len(numbers)) & (state[1].distance >= UNSTABLE_BELOW)
-    return loop(going, advance, (0, Trial(jnp.inf, d, d, Root(1.0, False))))[1]
+    return loop(going, advance, (0, Trial(jnp.inf, d, Root(1.0, False))))[1]
 
 
 def _minimize(at: Isotherm, P: Any, d: Any, x: Any, V: Any, start: Any, wanted: Any) -> Trial:
@@ -86,7 +87,7 @@ def _minimize(at: Isotherm, P: Any, d: Any, x: Any, V: Any, start: Any, wanted: 
         trivial = jnp.any((quadratic | ideal) & (jnp.abs(root.V - V) < 0.1 * V))
         left = jnp.max(jnp.abs(gradient - distance))
         plain = left < jnp.minimum(0.01 * jnp.abs(distance), 0.003)
-        return Probe(ln_w, d - ln_phi + distance, w, distance, trivial | plain, (ln_phi, root))
+        return Probe(ln_w, d - ln_phi + distance, w, distance, trivial | plain, root)
 
-    best, _ = descend(probe, start, (d, Root(1.0, False)), tolerance=1e-8, limit=100)
-    return Trial(best.energy, best.at, *best.detail)
+    best, _ = descend(probe, start, Root(1.0, False), tolerance=1e-8, limit=100)
+    return Trial(best.energy, best.at, best.detail)

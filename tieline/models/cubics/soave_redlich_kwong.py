@@ -7,12 +7,11 @@ from tieline.symbols import i
 OMEGA_A, OMEGA_B = 1 / (9 * (2 ** (1 / 3) - 1)), (2 ** (1 / 3) - 1) / 3
 
 
-def slope() -> Expr:
-    omega = pure("omega")
-    return 0.480 + 1.574 * omega[i] - 0.176 * omega[i] ** 2
+def slope(omega: Expr) -> Expr:
+    return 0.480 + 1.574 * omega - 0.176 * omega**2
 
 
 @cubic(name="SRK")
 def soave_redlich_kwong() -> tuple[Expr, ...]:
     """Soave, Chem. Eng. Sci. 27 (1972) 1197."""
-    return OMEGA_A, OMEGA_B, 1, 0, slope()
+    return OMEGA_A, OMEGA_B, 1, 0, slope(pure("omega")[i])

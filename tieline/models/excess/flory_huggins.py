@@ -11,7 +11,7 @@ def flory_huggins() -> Expr:
 
     r is a molecule's number of segments, and χ = chi + b/T is for one segment.
     """
-    r = pure("r")
+    r = pure("r", bounds=(0.01, None))
     chi = binary("chi", symmetric=True, fit=True, search=(-1, 3))
     b = binary("b", unit="K", symmetric=True, search=(-500, 1000), temperature_term=True)
     size = define("r_mix", Sum(x[i] * r[i], i))

@@ -15,7 +15,7 @@ def solution_of_groups(energy: Expr, power: float = 1) -> Expr:
     Subgroups of one main group interact alike, so the residual term needs only Q[i, g], the
     area that main group g has in a molecule of i.
     """
-    r, Q = pure("r"), pure("Q", over="group")
+    r, Q = pure("r", bounds=(0.01, None)), pure("Q", over="group")
     q = define("q", Sum(Q[i, g], g), i)
     psi = define("Psi", exp(-energy / T), g, h)
     contact = define("s", Sum(Q[i, g] * psi[g, h], g), i, h)

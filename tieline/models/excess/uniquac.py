@@ -16,7 +16,7 @@ def combinatorial(r: Expr, q: Expr, power: float = 1) -> Expr:
 @excess_gibbs(name="UNIQUAC")
 def uniquac() -> Expr:
     """Abrams and Prausnitz, AIChE J. 21 (1975) 116. b is (u_ij − u_jj)/R."""
-    r, q = pure("r"), pure("q")
+    r, q = pure("r", bounds=(0.01, None)), pure("q", bounds=(0.01, None))
     a = binary("a", search=(-2, 2), temperature_term=True)
     b = binary("b", unit="K", fit=True, search=(-400, 1000))
     tau = define("tau", exp(-a[i, j] - b[i, j] / T), i, j)

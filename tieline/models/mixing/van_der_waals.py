@@ -12,6 +12,5 @@ def van_der_waals(a: Expr, b: Expr) -> tuple[Expr, Expr]:
     k_T = binary("k_T", unit="1/K", symmetric=True, search=(-1e-3, 1e-3), temperature_term=True)
     l = binary("l", symmetric=True, search=(-0.2, 0.2))
     cross = sqrt(a[i]) * sqrt(a[j]) * (1 - k[i, j] - k_T[i, j] * (T - 298.15))
-    return Sum(x[i] * x[j] * cross, i, j), Sum(
-        x[i] * x[j] * (b[i] + b[j]) * (1 - l[i, j]), i, j
-    ) / 2
+    covolume = Sum(x[i] * x[j] * (b[i] + b[j]) * (1 - l[i, j]), i, j) / 2
+    return Sum(x[i] * x[j] * cross, i, j), covolume

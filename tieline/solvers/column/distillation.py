@@ -7,7 +7,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from tieline.errors import InputError
-from tieline.mixtures import curves
+from tieline.mixtures import pure_curves
 from tieline.mixtures.fluid import Fluid, fluid
 from tieline.mixtures.mixture import Mixture
 from tieline.mixtures.values import is_traced
@@ -79,7 +79,7 @@ def batch_distillation(
     drawn = np.append(True, np.repeat([leg.marks[-1] > 0 for leg in legs[2:]], MARKS - 1))
     figures.update({k: v[drawn] for k, v in figures.items() if isinstance(v, np.ndarray)})
     roles = ["heat_capacity", *["vapor_pressure", "henry"] * made.form.excess]
-    curves.warn_outside(mixture, roles, figures["T"], figures["liquid"] - 1e-4)
+    pure_curves.warn_outside(mixture, roles, figures["T"], figures["liquid"] - 1e-4)
     return _result(np, case, numbers, figures, verdict.status(legs), reason)
 
 

@@ -1,6 +1,7 @@
 """Ideal-gas enthalpies from a table, since a column asks for some hundred thousand of them.
 
-Cubic interpolation in ln T is within about 1e-7 of the integral of Cp.
+Cubic interpolation in ln T is within about 1e-7 of `caloric.ideal_gas`, whose quadrature would
+take 32 values of Cp for each.
 """
 
 from collections.abc import Sequence

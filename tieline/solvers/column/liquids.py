@@ -7,10 +7,10 @@ import numpy as np
 from tieline.errors import SolverError
 from tieline.mixtures.fluid import Fluid
 from tieline.solvers import engine, saturation_passes
-from tieline.solvers.batching import Shared
 from tieline.solvers.boundary_search import Goal
 from tieline.solvers.column.equations import LN_T
 from tieline.solvers.landmarks import with_landmarks
+from tieline.solvers.layout import Shared
 from tieline.solvers.request import shown
 from tieline.solvers.status import REASONS, Status
 

@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING, Any
 import jax
 import numpy as np
 
-from tieline.errors import InputError
-from tieline.files import write_atomically
+from tieline.files import require_csv, write_atomically
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -124,8 +123,7 @@ class BatchRun:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write `to_frame` as CSV."""
-        if not os.fspath(path).lower().endswith(".csv"):
-            raise InputError(f"Cannot write a run as {os.fspath(path)}: end the name in .csv.")
+        require_csv(path, "a run")
         write_atomically(path, self.to_frame().to_csv(index=False, lineterminator="\n"))
 
     def __repr__(self) -> str:

@@ -13,9 +13,10 @@ from jax import lax
 
 from tieline.codegen.runtime import solve_linear
 from tieline.mixtures.fluid import Fluid, Form
-from tieline.solvers.batching import Layout, natively
 from tieline.solvers.column import equations
 from tieline.solvers.column.equations import ENERGY, Setting
+from tieline.solvers.layout import Layout
+from tieline.solvers.native import natively
 
 
 class Inputs(NamedTuple):

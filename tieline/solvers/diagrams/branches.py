@@ -19,8 +19,8 @@ from tieline.solvers.diagrams.continuation import (
 )
 from tieline.solvers.diagrams.kernels import LN_ABSENT
 from tieline.solvers.request import shown
+from tieline.solvers.stability import CLEARLY_UNSTABLE
 
-UNSTABLE_BELOW = -1e-9
 _MERGED = 4e-3
 LN_DILUTE = np.log(1e-5)
 EDGE, CRITICAL, THREE_PHASE, LIMIT, LOST = "edge", "critical", "three-phase", "limit", "lost"
@@ -74,7 +74,7 @@ def searched_rival(system: Coexistence, u: np.ndarray) -> tuple[np.ndarray, Any]
     """A `Rival` for any number of components, by the search that the flash uses."""
     pair = system.blocks(u)[[0, -1]]
     distance, block, liquid = system.kernels.least_distance(pair, system.liquid[0], u[-2:])
-    return (block, liquid) if distance < UNSTABLE_BELOW else None
+    return (block, liquid) if distance < CLEARLY_UNSTABLE else None
 
 
 def diluted(system: Coexistence, u: np.ndarray, component: int, ln_x: float) -> Point | None:

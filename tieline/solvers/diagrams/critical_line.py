@@ -16,13 +16,14 @@ from tieline.solvers import critical
 from tieline.solvers.density import STABLE
 from tieline.solvers.diagrams import arguments, branches, starts
 from tieline.solvers.diagrams.binary import binary_section
-from tieline.solvers.diagrams.branches import EDGE, LIMIT, LOST, THREE_PHASE, UNSTABLE_BELOW
+from tieline.solvers.diagrams.branches import EDGE, LIMIT, LOST, THREE_PHASE
 from tieline.solvers.diagrams.coexistence import Coexistence, Limits
 from tieline.solvers.diagrams.continuation import Lost, Point, crossing, filled, follow, settle
 from tieline.solvers.diagrams.kernels import LN_P, LN_T, Kernels, logarithm
 from tieline.solvers.diagrams.lattice import Lattice
-from tieline.solvers.diagrams.results import CriticalLine, State
+from tieline.solvers.diagrams.results import CriticalLine, state_of
 from tieline.solvers.request import Request
+from tieline.solvers.stability import CLEARLY_UNSTABLE
 from tieline.solvers.status import Status
 from tieline.units import R
 
@@ -61,7 +62,7 @@ def critical_line(mixture: Mixture, *, limits: Any = None) -> CriticalLine:
         mixture.components, T, P, V, np.column_stack([x, 1 - x]),
         np.repeat(range(len(tables)), [len(table) for table in tables]),
         tuple(ends for _, ends in lines),
-        tuple(State.of(u[:-2], u) for u in last),
+        tuple(state_of(u[:-2], u) for u in last),
     )  # fmt: skip
 
 
@@ -129,7 +130,7 @@ class _Line:
         plane = self.one_phase.linearized(_phase(u))[0][0, :2]
         for _ in range(30):
             ln_W = plane - self.kernels.rooted(ln_w, u[LN_T], u[LN_P], STABLE).ln_phi
-            if np.exp(ln_w) @ (ln_w - ln_W) < UNSTABLE_BELOW:
+            if np.exp(ln_w) @ (ln_w - ln_W) < CLEARLY_UNSTABLE:
                 return True
             ln_w = ln_W - np.logaddexp(*ln_W)
         return False

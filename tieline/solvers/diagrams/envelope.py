@@ -17,7 +17,7 @@ from tieline.solvers.diagrams.branches import Branch, Rival
 from tieline.solvers.diagrams.coexistence import Coexistence, Limits
 from tieline.solvers.diagrams.continuation import crossing, filled, settle
 from tieline.solvers.diagrams.kernels import DENSE, LN_P, LN_T, Kernels, fractions
-from tieline.solvers.diagrams.results import LIQUID_LIQUID, Envelope, State
+from tieline.solvers.diagrams.results import LIQUID_LIQUID, Envelope, state_of
 from tieline.solvers.diagrams.section import three_phases
 from tieline.solvers.request import Request, shown
 from tieline.solvers.status import Status
@@ -60,7 +60,7 @@ def phase_envelope(
     tables = [np.concatenate([rows for rows, _ in curve]) for curve in parts]
     pieces, rows = list(itertools.chain(*curves)), np.concatenate(tables)
     system, (T, P) = pieces[0].system, np.exp(rows[:, -2:].T)
-    state = lambda u: dataclasses.replace(State.of(system.blocks(u)[0], u), x=z)
+    state = lambda u: dataclasses.replace(state_of(system.blocks(u)[0], u), x=z)
     tops = (_summit(tables, place) for place in (LN_P, LN_T))
     cricondenbar, cricondentherm = (None if u is None else state(u) for u in tops)
     request.warn_outside(T, z)

@@ -16,8 +16,9 @@ from tieline.codegen.runtime import linearized
 from tieline.errors import InputError
 from tieline.mixtures.fluid import Fluid
 from tieline.solvers import phases, stability
-from tieline.solvers.batching import Layout, Shared, map_rows
+from tieline.solvers.batching import map_rows
 from tieline.solvers.landmarks import landmarks, ln_volatility
+from tieline.solvers.layout import Layout, Shared
 from tieline.solvers.request import Request
 
 LN_T, LN_P = -2, -1

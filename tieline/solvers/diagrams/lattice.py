@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from tieline.solvers.density import LIQUID, STABLE
-from tieline.solvers.diagrams.branches import UNSTABLE_BELOW
 from tieline.solvers.diagrams.coexistence import Coexistence
 from tieline.solvers.diagrams.kernels import DENSE, Kernels, logarithm
+from tieline.solvers.stability import CLEARLY_UNSTABLE
 
 # By the number of components: the divisions of a side, and how many a gap must span.
 _DIVISIONS, _GAP = {2: 140, 3: 72}, {2: 2, 3: 4}
@@ -63,7 +63,7 @@ class Lattice:
         values = system.linearized(u)[0]
         distance = np.nan_to_num(energy - self.x @ values[0, :-2], nan=np.inf)
         least = distance.argmin()
-        return (blocks[least], liquid[least]) if distance[least] < UNSTABLE_BELOW else None
+        return (blocks[least], liquid[least]) if distance[least] < CLEARLY_UNSTABLE else None
 
     def gaps(self, state: np.ndarray) -> Iterator[Gap]:
         """The rough tie lines."""

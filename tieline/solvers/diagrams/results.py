@@ -7,7 +7,7 @@ from typing import Any, dataclass_transform
 
 import numpy as np
 
-from tieline.compounds.component import Component
+from tieline.compounds.component import Component, as_json
 from tieline.solvers.diagrams.kernels import fractions
 
 VAPOR_LIQUID, LIQUID_LIQUID = "vapor-liquid", "liquid-liquid"
@@ -38,7 +38,7 @@ def _plain(value: Any) -> Any:
     if isinstance(value, _Record):
         return value.to_dict()
     if isinstance(value, Component):
-        return {"name": value.name, "cas": value.cas}
+        return as_json(value)
     if isinstance(value, tuple):
         return [_plain(item) for item in value]
     return value.tolist() if isinstance(value, np.ndarray) else value
@@ -52,11 +52,11 @@ class State(_Record):
     V: float
     x: np.ndarray
 
-    @classmethod
-    def of(cls, block: np.ndarray, u: np.ndarray) -> State:
-        """From a phase's ln x and ln V, and unknowns that end in ln T and ln P."""
-        T, P, V = np.exp([*u[-2:], block[-1]]).tolist()
-        return cls(T, P, V, fractions(block[:-1]))
+
+def state_of(block: np.ndarray, u: np.ndarray) -> State:
+    """From a phase's ln x and ln V, and unknowns that end in ln T and ln P."""
+    T, P, V = np.exp([*u[-2:], block[-1]]).tolist()
+    return State(T, P, V, fractions(block[:-1]))
 
 
 class Region(_Record):

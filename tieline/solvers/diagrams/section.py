@@ -22,6 +22,7 @@ from tieline.solvers.diagrams.results import (
     Region,
     State,
     ThreePhases,
+    state_of,
 )
 
 _MOST_CURVES = 40
@@ -127,7 +128,7 @@ class Section:
     def critical_points(self) -> tuple[State, ...]:
         """In the order of their composition."""
         found = [
-            State.of(curve.system.blocks(point.u).mean(0), point.u)
+            state_of(curve.system.blocks(point.u).mean(0), point.u)
             for curve in self.curves
             for point in curve.points
             if point.critical

@@ -59,9 +59,9 @@ def is_fitted(assignment: str, fit: Fit) -> bool:
 
 
 def entry_name(name: str, models: Sequence[Model]) -> str:
-    """A name of --free or --fixed as the library takes it, which counts from 0."""
+    """A name of --free, --fixed or --bounds as the library takes it, which counts from 0."""
     if not _ASSIGNMENT.fullmatch(f"{name}=0"):
-        raise InputError(f"--free and --fixed take names such as alpha or b[1,2], not {name!r}.")
+        raise InputError(f"A parameter is named as alpha or b[1,2] is, not as {name!r}.")
     splits = (_split(f"{name}=0", model) for model in models)
     bare, subscript = next((one[:2] for one in splits if one[1]), (name.strip(), None))
     if not subscript:

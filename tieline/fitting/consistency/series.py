@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tieline.compounds.constants import constant
+from tieline.compounds.constants import critical_constants
 from tieline.compounds.correlations import correlation
 from tieline.data import activity, ends
 from tieline.data.dataset import HEAD_SPACE, Dataset
@@ -95,11 +95,11 @@ def _real_vapor(data: Dataset, P: np.ndarray, pure: np.ndarray) -> np.ndarray:
 
     factors = []
     for one, saturated in zip(data.components, pure.T):
-        found = [constant(one, name) for name in ("Tc", "Pc", "omega")]
+        critical = critical_constants(one)
         volume = correlation(one, "liquid_volume")
-        if volume is None or not all(found):
+        if volume is None or critical is None:
             raise NotApplicable(f"the vapour is not ideal, and the tables lack constants of {one}")
-        Tc, Pc, omega = (float(c.value) for c in found if c)
+        Tc, Pc, omega = critical
         B = np.array([BVirial_Tsonopoulos(T, Tc, Pc, omega) for T in data.T])
         factors.append(np.exp((volume(data.T) - B) * (P - saturated) / (R * data.T)))
     return np.column_stack(factors)

@@ -8,7 +8,7 @@ from numpy.polynomial import Legendre
 
 from tieline.data import activity, ends
 from tieline.data.dataset import HEAD_SPACE, Dataset
-from tieline.fitting.consistency_series import NotApplicable, Series
+from tieline.fitting.consistency.series import NotApplicable, Series
 
 # Two sides of an area that differ by less than this in ln(γ1/γ2) are within ordinary error,
 # however large the difference is beside the areas of a nearly ideal mixture.

@@ -8,7 +8,8 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from tieline.compounds.component import Component
-from tieline.data import naming
+from tieline.compounds.constants import molar_masses
+from tieline.data.compositions import by_moles
 from tieline.data.validation import FRACTIONS, UNCOMPRESSED
 from tieline.errors import InputError
 
@@ -142,7 +143,7 @@ def _meaning(
 
 def _masses(members: tuple[Component, ...]) -> np.ndarray:
     try:
-        return np.array(naming.molar_masses(members, "ThermoML"))
+        return molar_masses(members)
     except InputError:
         raise Skipped("a molar mass is not known") from None
 
@@ -164,13 +165,7 @@ def _to_mole_fractions(block: Block) -> None:
         whole[[at for at in range(count) if (phase, at) not in keys]] = rest
         slope = np.ones_like(whole)
         if block.by_mass & set(keys):
-            masses = _masses(block.members)[:, None]
-            with np.errstate(all="ignore"):
-                mean = 1 / (whole / masses).sum(axis=0)
-            whole, slope = (
-                whole * mean / masses,
-                slope * (mean**2 / masses.prod() if count == 2 else mean / masses),
-            )
+            whole, slope = (one.T for one in by_moles(whole.T, _masses(block.members)))
         for old, new in [(key, (phase, 0) if count == 2 else key) for key in keys]:
             block.fixed = {new if key == old else key for key in block.fixed}
             del block.values[old]

@@ -7,8 +7,8 @@ from typing import Any
 from tieline.data import plausibility
 from tieline.data.dataset import Dataset
 from tieline.errors import InputError
-from tieline.fitting.consistency_criteria import CRITERIA
-from tieline.fitting.consistency_series import NotApplicable, Series, series_of
+from tieline.fitting.consistency.criteria import CRITERIA
+from tieline.fitting.consistency.series import NotApplicable, Series, series_of
 
 PASSED, FAILED, NOT_APPLICABLE = "passed", "failed", "not applicable"
 

@@ -1,0 +1,1 @@
+"""Tests of measurements for thermodynamic consistency."""

@@ -1,0 +1,51 @@
+"""Calculations that are differentiable as they are written, and so need no passes."""
+
+import functools
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import jax.numpy as jnp
+import numpy as np
+
+from tieline.mixtures.fluid import Fluid
+from tieline.solvers import engine
+from tieline.solvers.request import Request
+from tieline.solvers.status import Status
+
+
+class Value(NamedTuple):
+    """One state's answer."""
+
+    value: Any
+    status: Any = 0
+
+
+def evaluate(
+    request: Request,
+    function: Callable[..., Any],
+    shape: tuple[int, ...],
+    *options: Any,
+    what: str,
+    strict: bool,
+    **needs: bool,
+) -> Any:
+    """`function(fluid, *state, *options)`, which is differentiable, at each requested state."""
+    states = tuple(request.states.values())
+    problem = _problem(function, len(states), request.count, shape, options)
+    found = request.solve(problem, states, **needs)
+    if strict:
+        request.raise_on_failure(what, found.status)
+    return engine.nan_unless(found.status == int(Status.OK), [found.value])[0]
+
+
+@functools.cache
+def _problem(
+    function: Callable[..., Any], inputs: int, count: int, shape: tuple[int, ...], options: Any
+) -> engine.Problem:
+    @functools.wraps(function)
+    def search(fluid: Fluid, spec: Any, blank: Any, *options: Any) -> Value:
+        value = function(fluid, *spec, *options)
+        return Value(value, jnp.where(jnp.isfinite(value).all(), 0, int(Status.OUTSIDE_DOMAIN)))
+
+    spec = (*[0.0] * (inputs - 1), np.zeros(count))
+    return engine.Problem(spec, Value(np.zeros(shape)), (engine.Pass(search, options),))
