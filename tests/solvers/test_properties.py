@@ -73,3 +73,11 @@ def test_a_missing_heat_capacity_stops_only_what_needs_it():
     for result in (gas, split):
         with pytest.raises(tl.InputError, match=r"heat capacity.*unknown"):
             _ = result.H
+
+
+@pytest.mark.parametrize("states", [1, 7, 9, 3001])
+def test_a_state_has_the_same_ln_phi_wherever_it_stands_in_a_batch(states):
+    mix, T = tl.mixture("PR", ["methane", "ethane"]), np.linspace(200.0, 400.0, states)
+    ln_phi = lambda T: tl.ln_fugacity_coefficients(mix, T=T, P=2e6, x=[0.5, 0.5])
+    assert ln_phi(T)[::-1] == pytest.approx(ln_phi(T[::-1]), rel=1e-13)
+    assert ln_phi(T)[-1] == pytest.approx(ln_phi(T[-1]), rel=1e-13)

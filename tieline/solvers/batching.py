@@ -2,7 +2,8 @@
 
 On a CPU the states are taken one after another inside one compiled loop, in chunks that are
 shared among the cores. A state then pays only for its own iterations and branches, and one
-compilation serves every batch size. On other devices the function is mapped with `vmap`.
+compilation serves every batch size. A function with no iterations takes a few states at each step,
+in the processor's vector lanes. On other devices the function is mapped with `vmap`.
 """
 
 import functools
@@ -20,6 +21,7 @@ import numpy as np
 from tieline.solvers.compiling import compiled, shared_buffer
 from tieline.solvers.layout import Layout, Shared
 from tieline.solvers.native import (
+    is_short_and_straight,
     natively,
     on_cpu,
 )
@@ -27,6 +29,7 @@ from tieline.solvers.native import (
 # A chunk has about this many numbers: enough to hide the cost of a call, and cheap for one state.
 _CHUNK = 6000
 _ROWS_FOR_A_THREAD = 64
+_LANES = 8
 _MANY_VALUES = 3000  # about 30 components, past which unrolled loops take long to compile
 
 
@@ -36,15 +39,23 @@ def _in_turn(one: Callable[..., Any], flat: Any, common: int, takes: int, gives:
     if not on_cpu():
         return jax.vmap(one, (None, 0))(flat[1 : 1 + common], flat[1 + common :].reshape(-1, takes))
 
+    one, row = jax.jit(one), jax.ShapeDtypeStruct((takes,), float)
+    straight = is_short_and_straight(one, jax.ShapeDtypeStruct((common,), float), row)
+    lanes = min(_LANES, capacity) if straight else 1
+
     @jax.jit
     def states(flat: jax.Array) -> jax.Array:
         vector, table = flat[1 : 1 + common], flat[1 + common :]
 
         def fill(k: Any, out: jax.Array) -> jax.Array:
-            row = jax.lax.dynamic_slice_in_dim(table, k * takes, takes)
-            return jax.lax.dynamic_update_index_in_dim(out, one(vector, row), k, 0)
+            rows = jax.lax.dynamic_slice_in_dim(table, k * lanes * takes, lanes * takes)
+            if lanes == 1:
+                return jax.lax.dynamic_update_index_in_dim(out, one(vector, rows), k, 0)
+            found = jax.vmap(one, (None, 1), 1)(vector, rows.reshape(lanes, takes).T)
+            return jax.lax.dynamic_update_slice_in_dim(out, found.T, k * lanes, 0)
 
-        return jax.lax.fori_loop(0, flat[0].astype(int), fill, jnp.zeros((capacity, gives)))
+        steps = jnp.ceil(flat[0] / lanes).astype(int)
+        return jax.lax.fori_loop(0, steps, fill, jnp.zeros((capacity, gives)))
 
     return natively(states, flat)
 

@@ -16,6 +16,7 @@ from tieline.solvers.landmarks import liquid_volume
 from tieline.units import R
 
 VAPOR, LIQUID, STABLE = 0, 1, 2
+_TWO_THIRDS_OF_BIAS = round((682 - 0.034) * 2**52)  # a little less, which centres the error
 
 
 def volume(fluid: Fluid, known: dict[str, Any], T: Any, P: Any, x: Any, root: Any) -> Any:
@@ -61,7 +62,7 @@ def _cubic_roots(known: dict[str, Any], T: Any, target: Any) -> tuple[Any, Any]:
 
     def of_one() -> Any:
         radical = jnp.sqrt(jnp.abs(r**2 - q**3))  # rounding may leave it just below zero
-        s = -jnp.where(r < 0, -1.0, 1.0) * jnp.cbrt(jnp.abs(r) + radical + 1e-300)
+        s = -jnp.where(r < 0, -1.0, 1.0) * _cube_root(jnp.abs(r) + radical + 1e-300)
         return s + q / s
 
     def polished(Z: Any) -> Any:
@@ -75,6 +76,19 @@ def _cubic_roots(known: dict[str, Any], T: Any, target: Any) -> tuple[Any, Any]:
     smallest = jnp.where((smallest > B) & (smallest < largest), smallest, largest)
     scale = jnp.where((b > 0) & (largest > B), 1 / target, jnp.nan)
     return smallest * scale - known["cubic_shift"], largest * scale - known["cubic_shift"]
+
+
+def _cube_root(value: Any) -> Any:
+    """Of a positive number. XLA's is a call of `pow`, which takes longer than all the rest.
+
+    A third of the exponent's bits is within 4 %, and each of Halley's steps triples the digits.
+    """
+    bits = jax.lax.bitcast_convert_type(value, jnp.int64)
+    root = jax.lax.bitcast_convert_type(jax.lax.div(bits, 3) + _TWO_THIRDS_OF_BIAS, jnp.float64)
+    for _ in range(2):
+        cube = root**3
+        root *= (cube + 2 * value) / (2 * cube + value)
+    return root
 
 
 def _searched_roots(
