@@ -66,3 +66,11 @@ def test_pr_reaches_every_measured_point_but_the_critical_one(measured, name):
     solved = tl.bubble_pressure(fit.mixture, T=data.T[away], x=data.x[away], check_stability=False)
     assert calculated == pytest.approx(solved.P, rel=1e-7)
     assert fit.metrics["failed_points"] <= 1 and fit.metrics["aad_P_percent"] < 5
+
+
+def test_a_minimum_beside_the_critical_point_is_the_least_of_a_scan(measured):
+    data = measured("carbondioxide-butane_377.6K_hsu1985")
+    fit = tl.fit("PR", data)
+    scan = [tl.fit("PR", data, fixed={"k": k}) for k in np.linspace(0.138, 0.148, 11)]
+    assert fit.metrics["objective"] < 1.001 * min(one.metrics["objective"] for one in scan)
+    assert fit.metrics["failed_points"] == 0

@@ -17,6 +17,7 @@ _STARTS_AN_ENTRY, _MOST_STARTS = 10, 80
 _MANY = 12
 _FINALISTS, _OPTAX_STARTS = 4, 5
 _HOPS = np.array([0.1, 0.5, 0.9, 1.5, 4.0, 14.0])  # in search ranges, from the lower end
+_ON_THE_WAY, _WORTH_A_POINT = np.linspace(0, 1, 21), 0.005
 
 
 class Best(NamedTuple):
@@ -87,16 +88,23 @@ def marquardt(problem: Problem, starts: np.ndarray, loss: Loss) -> Best:
 
 
 def _to_the_edge(problem: Problem, best: Best) -> Best:
-    """Where points fail, the search's margin biases the minimum: descend once more without it.
+    """Where points are near a critical one, the search's margin biases the minimum.
 
-    The new minimum is taken only if it loses no further point.
+    So descend once more without it. A further point is given up only for a clearly lower loss;
+    otherwise the fit stops just short of losing it.
     """
-    failed = lambda values: problem(values[None], margin=REPORTING).failed[0]
-    if problem.free.mixture.model.kind != "helmholtz" or not (before := failed(best.values)).any():
+    if (
+        problem.free.mixture.model.kind != "helmholtz"
+        or not problem(best.values[None]).failed.any()
+    ):
         return best
     options: dict[str, Any] = {"tolerance": 1e-6, "limit": 40, "warm": False, "margin": REPORTING}
-    values = minimize(problem, best.values[None], best.loss, **options).values[0]
-    return best if (failed(values) & ~before).any() else best._replace(values=values)
+    end = minimize(problem, best.values[None], best.loss, **options).values
+    way = best.values + _ON_THE_WAY[:, None] * (end - best.values)
+    found = problem(way, margin=REPORTING)
+    loses = (found.failed & ~found.failed[:1]).any(1)
+    cost = best.loss(found.value).sum(1) * (1 + _WORTH_A_POINT * loses)
+    return best._replace(values=way[np.argmin(cost)])
 
 
 def _outside(problem: Problem, values: np.ndarray) -> np.ndarray:
