@@ -205,4 +205,4 @@ def test_temperature_rises_with_enthalpy_by_the_heat_capacity_under_jit():
     H = lambda T: tl.flash(mix, z=z, T=T, P=2e6).H
     slope = jax.jit(jax.jacfwd(lambda H: tl.flash(mix, z=z, H=H, P=2e6).T))(H(220.0))
     assert 1 / slope == approx(central(H, 220.0, 1e-2), rel=1e-5)
-    assert jax.grad(H)(220.0) == approx(1 / slope, rel=1e-7)
+    assert jax.grad(H)(220.0) == approx(1 / float(slope), rel=1e-7)

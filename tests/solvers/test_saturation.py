@@ -84,7 +84,10 @@ def test_an_exact_zero_has_an_answer_and_finite_gradients():
     assert (point.P[0], point.y[0, 0]) == approx((606570.43, 0.763116), rel=1e-6)
     total = lambda mix, x: tl.bubble_pressure(mix, T=300.0, x=x, check_stability=False).P.sum()
     slopes = jax.tree.leaves(jax.grad(total, (0, 1))(mix, x))
-    assert all(np.isfinite(slope).all() for slope in slopes) and np.abs(slopes[-1]).min() > 0
+    assert all(np.isfinite(slope).all() for slope in slopes)
+    trace = np.array([0, 0, 1e-7])
+    rise = total(mix, (x + trace) / (1 + 1e-7)) - total(mix, x)
+    assert float(slopes[-1][:, 2].sum()) == approx(rise / 1e-7, rel=1e-4)
 
 
 def test_second_derivative_of_a_vapour_pressure():
