@@ -5,11 +5,15 @@ A block with `title="name"` is a file, and is written there. All runs in this pr
 compilations are shared.
 """
 
+import contextlib
 import doctest
 import importlib
 import inspect
 import re
 import shlex
+import socket
+import subprocess
+import sys
 import textwrap
 from pathlib import Path
 
@@ -47,8 +51,20 @@ def run_doctest(test):
     assert not runner.run(test, out=report.append, clear_globs=False).failed, "".join(report)
 
 
-def run_console(text, capsys):
+@contextlib.contextmanager
+def dask(*words):
+    pytest.importorskip("distributed")
+    with subprocess.Popen([sys.executable, "-m", "dask", *words]) as process:
+        try:
+            yield
+        finally:
+            process.terminate()
+
+
+def run_console(text, capsys, background):
     """Run each `$` line. One that is shown failing must fail, and any other must succeed."""
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        text = text.replace("8786", str(free.getsockname()[1]))
     for entry in re.split(r"^\$ ", text.replace("\\\n", " "), flags=re.MULTILINE)[1:]:
         line, _, shown = entry.partition("\n")
         match shlex.split(line, comments=True):
@@ -62,15 +78,17 @@ def run_console(text, capsys):
                     Path(into).write_text(printed.out, encoding="utf-8")
             case ["python", script, *_] | ["cat" | "head", *_, script]:
                 assert Path(script).is_file() or (ROOT / script).is_file(), line
+            case ["dask", *words, "&"]:
+                background.enter_context(dask(*words))
             case ["make", target]:
                 assert re.search(rf"^{target}\b.*:", (ROOT / "Makefile").read_text(), re.MULTILINE)
             case _:
-                pytest.fail(f"`{line}` cannot be run here. Show it in a ```sh block.")
+                pytest.fail(f"`{line}` cannot be run here.")
 
 
 @pytest.mark.parametrize(
     "page",
-    [page for page in PAGES if re.search("```(py|console)", page.read_text(encoding="utf-8"))],
+    [page for page in PAGES if "```" in page.read_text(encoding="utf-8")],
     ids=lambda page: page.name,
 )
 def test_the_code_of_a_page_runs(page, workspace, capsys):
@@ -80,8 +98,10 @@ def test_the_code_of_a_page_runs(page, workspace, capsys):
         line = text.count("\n", 0, block.start(4))
         if title := re.search(r'title="([^"]+)"', block[3]):
             Path(title[1]).write_text(body, encoding="utf-8")
+        assert language in ("console", "pycon", "python", "text", "toml", "csv"), "it would not run"
         if language == "console":
-            run_console(body, capsys)
+            with contextlib.ExitStack() as background:
+                run_console(body, capsys, background)
         elif language == "pycon" or (language == "python" and body.startswith(">>>")):
             test = doctest.DocTestParser().get_doctest(body, names, page.name, str(page), line)
             run_doctest(test)
