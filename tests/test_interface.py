@@ -6,6 +6,7 @@ A line that goes or changes there breaks someone's script. After an addition, re
 """
 
 import enum
+import importlib
 import inspect
 import os
 from pathlib import Path
@@ -105,6 +106,27 @@ def test_names_and_signatures():
             ):
                 public[f"{name}()"] = returned
     check("python", [line for name, thing in public.items() for line in described(name, thing)])
+
+
+def test_the_fields_of_records_inside_results():
+    records = {
+        "solvers.column.results": "Cut Startup",
+        "solvers.diagrams.results": "Azeotrope Region State ThreePhases",
+        "mixtures.audit": "Limit",
+        "fitting.uncertainty": "Band",
+        "fitting.deviations": "Deviations",
+        "fitting.result": "Curve Surface",
+        "fitting.comparison": "Standing",
+        "fitting.consistency.checking": "Outcome",
+    }
+    found = [
+        getattr(importlib.import_module(f"tieline.{module}"), name)
+        for module, names in records.items()
+        for name in names.split()
+    ]
+    check(
+        "field", [f"{one.__name__}.{key}" for one in found for key in inspect.get_annotations(one)]
+    )
 
 
 @pytest.mark.filterwarnings("ignore::tieline.errors.TielineWarning")
