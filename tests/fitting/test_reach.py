@@ -74,3 +74,10 @@ def test_a_minimum_beside_the_critical_point_is_the_least_of_a_scan(measured):
     scan = [tl.fit("PR", data, fixed={"k": k}) for k in np.linspace(0.138, 0.148, 11)]
     assert fit.metrics["objective"] < 1.001 * min(one.metrics["objective"] for one in scan)
     assert fit.metrics["failed_points"] == 0
+
+
+def test_a_fit_looks_past_a_search_range_in_which_nothing_is_reached(measured):
+    data = measured("nitrogen-water_298.15K_wiebe1932")
+    fit = tl.fit("SRK", data)
+    solved = tl.bubble_pressure(fit.mixture, T=data.T, x=data.x, check_stability=False)
+    assert fit.values[0] < -0.3 and np.median(abs(solved.P / data.P - 1)) < 0.05

@@ -16,6 +16,7 @@ _STARTS_AN_ENTRY, _MOST_STARTS = 10, 80
 # Past this many entries no affordable set of starts covers the ranges, and each costs more.
 _MANY = 12
 _FINALISTS, _OPTAX_STARTS = 4, 5
+_WIDER = 5
 _HOPS = np.array([0.1, 0.5, 0.9, 1.5, 4.0, 14.0])  # in search ranges, from the lower end
 _ON_THE_WAY, _WORTH_A_POINT = np.linspace(0, 1, 21), 0.005
 
@@ -35,6 +36,8 @@ def search(problem: Problem, settings: Settings) -> Best:
     affordable = max(3, round(_MOST_STARTS * min(1.0, _MANY / size) ** 2))
     count = settings.starts or min(_STARTS_AN_ENTRY * size, affordable)
     starts = problem.free.starts(count, settings.seed)
+    if count > 1:
+        starts = _within_reach(problem, starts)
     if not isinstance(settings.loss, str):
         return _descend(problem, starts, Loss(), settings)
     if settings.loss_scale:
@@ -45,6 +48,15 @@ def search(problem: Problem, settings: Settings) -> Best:
         loss = Loss(settings.loss).scaled_to(problem(best.values[None]).value[0])
         best = _descend(problem, np.vstack([best.values, others]), loss, settings)
     return best
+
+
+def _within_reach(problem: Problem, starts: np.ndarray) -> np.ndarray:
+    """`starts`, spread wider if none of them reaches any point, as for a gas in water."""
+    if not all(problem(some).failed.all() for some in (starts[:1], starts[1:])):
+        return starts
+    middle = problem.free.box.mean(0)
+    wider = np.clip(middle + _WIDER * (starts[1:] - middle), *problem.free.bounds)
+    return np.vstack([starts, wider])
 
 
 def _descend(problem: Problem, starts: np.ndarray, loss: Loss, settings: Settings) -> Best:
