@@ -38,15 +38,11 @@ def with_own_vapor_pressures(datasets: Sequence[Dataset]) -> list[Dataset]:
     members: dict[str, Component] = {}
     for data in datasets:
         for at, one in enumerate(data.components):
-            members.setdefault(compound_key(one), one)
+            members.setdefault(key := compound_key(one), one)
             if data.T is not None:
-                spans.setdefault(compound_key(one), []).extend(
-                    [np.nanmin(data.T), np.nanmax(data.T)]
-                )
+                spans.setdefault(key, []).extend([np.nanmin(data.T), np.nanmax(data.T)])
             if len(rows := pure_rows(data, at)):
-                points.setdefault(compound_key(one), []).append(
-                    np.array([data.T[rows], data.P[rows]])
-                )
+                points.setdefault(key, []).append(np.array([data.T[rows], data.P[rows]]))
     if not points:
         raise InputError(
             "The data have no pure ends to take vapour pressures from: that needs rows with T, P "
