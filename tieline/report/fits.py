@@ -10,11 +10,7 @@ import numpy as np
 
 from tieline.errors import InputError
 from tieline.report import style
-from tieline.report.drawing import (
-    draw_curves,
-    draw_residuals,
-    with_unit,
-)
+from tieline.report.drawing import draw_curves, draw_residuals, with_unit
 from tieline.report.style import plain
 
 if TYPE_CHECKING:

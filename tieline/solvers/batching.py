@@ -20,11 +20,7 @@ import numpy as np
 
 from tieline.solvers.compiling import compiled, shared_buffer
 from tieline.solvers.layout import Layout, Shared
-from tieline.solvers.native import (
-    is_short_and_straight,
-    natively,
-    on_cpu,
-)
+from tieline.solvers.native import is_short_and_straight, natively, on_cpu
 
 # A chunk has about this many numbers: enough to hide the cost of a call, and cheap for one state.
 _CHUNK = 6000
