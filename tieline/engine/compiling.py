@@ -28,7 +28,7 @@ from tieline.errors import InputError
 
 Code: TypeAlias = Callable[..., Array]
 
-_NOTICE_AFTER = 5.0  # s
+_NOTICE_AFTER, _LONGEST_WAIT_TO_TRACE = 5.0, 3.0  # s
 _TRACED_LIBRARIES = ("diffrax", "equinox", "lineax", "optimistix")
 _COMPILER_SETTINGS = (
     "jax_disable_most_optimizations",
@@ -39,6 +39,7 @@ _COMPILER_SETTINGS = (
 )
 _COMPILED: dict[tuple[str, int], Code] = {}
 _LOCKS: dict[str, threading.Lock] = {}
+_TRACING = threading.RLock()
 
 
 class Level(enum.IntEnum):
@@ -49,12 +50,15 @@ class Level(enum.IntEnum):
     FULL = 3
 
 
+_AT_EVERY_LEVEL: backend.Options = {
+    # These make XLA simplify the whole program again and again, for what LLVM does anyway.
+    "xla_disable_hlo_passes": "reshape-mover,simplify-while-loops,while-loop-invariant-code-motion",
+    # Where the processor has such vectors, one holds a row of a small Jacobian.
+    "xla_cpu_prefer_vector_width": 512,
+}
 _OPTIONS: dict[Level, backend.Options] = {
     Level.DRAFT: {
         "xla_backend_optimization_level": 0,
-        # These make XLA simplify the whole program again and again, and gain little in a draft.
-        "xla_disable_hlo_passes": "reshape-mover,simplify-while-loops,"
-        "while-loop-invariant-code-motion",
         # Only an optimiser reads these notes, and copying them takes an eighth of the time.
         "xla_llvm_enable_alias_scope_metadata": False,
         "xla_llvm_enable_noalias_metadata": False,
@@ -112,8 +116,9 @@ def _load_or_compile(name: str, function: Code, takes: Sequence[Shape], level: L
     with _notice_if_long(), standard_settings(), backend.embedded_constants():
         place = jax.sharding.make_single_device_sharding(backend.device())
         examples = [jax.ShapeDtypeStruct(shape, float, sharding=place) for shape in takes]
-        lowered = jax.jit(function, keep_unused=True).lower(*examples)
-        by_text = _digest(_machine(), lowered.as_text())
+        with _turn_to_trace():
+            lowered = jax.jit(function, keep_unused=True).lower(*examples)
+        by_text = _digest(_machine(), lowered.as_text(), repr((_AT_EVERY_LEVEL, _OPTIONS)))
         code = _load(by_text, level) or _compile(lowered, by_text, level, takes)
     cache.write(by_name, by_text.encode())
     return code
@@ -130,7 +135,7 @@ def _load(by_text: str, least: Level) -> Code | None:
 def _compile(
     lowered: jax.stages.Lowered, by_text: str, level: Level, takes: Sequence[Shape]
 ) -> Code:
-    program = backend.run_compiler(lowered, _OPTIONS[level])
+    program = backend.run_compiler(lowered, _AT_EVERY_LEVEL | _OPTIONS[level])
     with backend.optional("keep compiled code"):
         executable = program.runtime_executable()
         backend.require_arguments(executable, len(takes))
@@ -145,6 +150,20 @@ def _whole(content: bytes, takes: Sequence[Shape]) -> bytes:
     if jax.config.values["jax_compilation_cache_dir"]:
         np.asarray(backend.runner(backend.deserialize(content))(*map(np.zeros, takes)))
     return content
+
+
+@contextlib.contextmanager
+def _turn_to_trace() -> Iterator[None]:
+    """Tracing holds the interpreter's lock, and compiling does not. In turn, one starts sooner.
+
+    The wait is limited, since the thread that traces may itself need code from one that waits.
+    """
+    has_turn = _TRACING.acquire(timeout=_LONGEST_WAIT_TO_TRACE)
+    try:
+        yield
+    finally:
+        if has_turn:
+            _TRACING.release()
 
 
 @contextlib.contextmanager

@@ -113,7 +113,8 @@ class Calculation:
             row, start, (target, unit) = state
             value, shortfall, memory = self.measurement.residuals(fluid, row, start, target)
             lost = ~(jnp.abs(value + shortfall) < LARGEST)
-            enlarged = jnp.copysign(jnp.hypot(value, _PENALTY_RATE * unit * shortfall), value)
+            size = jnp.sqrt(value**2 + (_PENALTY_RATE * unit * shortfall) ** 2)
+            enlarged = jnp.where(value < 0, -size, size)
             value = jnp.where(
                 lost, _PENALTY_IF_LOST * unit, jnp.where(shortfall > 0, enlarged, value)
             )

@@ -15,6 +15,7 @@ import numpy as np
 
 from tieline.engine.arrays import Array
 from tieline.engine.batching import map_rows
+from tieline.engine.directions import along_each
 from tieline.engine.layout import Layout, Packed
 from tieline.fitting.free import Free
 from tieline.solvers.phase.base import PhaseModel
@@ -88,7 +89,7 @@ class TrialFluids:
         def with_jacobian(at: OfStep, step: Array) -> tuple[Array, Array, Any]:
             # `jax.linearize` would store all that a loop over phases works out, and never compile.
             along = lambda direction: jax.jvp(at, (step,), (direction,), has_aux=True)
-            return jax.vmap(along, out_axes=(None, 1, None))(np.eye(self.width))
+            return along_each(along, np.eye(self.width), out_axes=(None, 1, None))
 
         blank = (example[0], np.zeros((len(example[0]), self.width)), example[1])
         vector, jacobian, rest = self._run(with_jacobian, function, key, trials, states, blank)

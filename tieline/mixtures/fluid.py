@@ -20,6 +20,7 @@ from tieline.codegen.lowering import module_source
 from tieline.codegen.notation import COMPONENT
 from tieline.compounds.parameters import lookup
 from tieline.compounds.parameters.groups import GROUP
+from tieline.engine.one_variable import in_one_variable
 from tieline.engine.stationary import stationary
 from tieline.errors import InputError
 from tieline.mixtures import pure_curves
@@ -64,7 +65,7 @@ class Fluid:
 
     def at_volume(self, known: dict[str, Any], V: Any) -> dict[str, Any]:
         """A/RT as `energy`, with `d_T`, `d_V` and `d_n`."""
-        return self._module("helmholtz").at_volume(known, V)
+        return in_one_variable(self._module("helmholtz").at_volume, known, V)
 
     def ln_standard_factor(self, T: Any, P: Any, Psat: Any, volume: Any) -> Any:
         """What a G^E model's further parts add to each pure liquid's ln fugacity."""

@@ -42,8 +42,10 @@ class Pair:
     def isotherm(self, T: Array) -> Isotherm:
         return self.whole.isotherm(T)._replace(fluid=self.fluid)
 
-    def find_root(self, isotherm: Isotherm, P: Array, x: Array, branch: Array) -> Root:
-        return isotherm._replace(fluid=self.whole).find_root(P, self.spread(x), branch)
+    def find_root(
+        self, isotherm: Isotherm, P: Array, x: Array, branch: Array, last_step: float
+    ) -> Root:
+        return isotherm._replace(fluid=self.whole).find_root(P, self.spread(x), branch, last_step)
 
     def fugacity(self, isotherm: Isotherm, P: Array, x: Array, root: Root) -> Fugacity:
         found = isotherm._replace(fluid=self.whole).fugacity(P, self.spread(x), root)

@@ -23,6 +23,9 @@ from tieline.mixtures.mixture import Mixture
 # The branches of an isotherm on which a root may be asked for. STABLE has the lower Gibbs energy.
 VAPOR, LIQUID, STABLE = 0, 1, 2
 
+EXACT = 1e-8
+"""The relative size of a last Newton step in a volume that leaves only rounding."""
+
 
 def asks_for_stable(branch: Array) -> Array:
     """A flag may name a branch too, true for LIQUID. The stable one is then not even compiled."""
@@ -50,10 +53,13 @@ class Isotherm(NamedTuple):
     T: Array
     known: Any  # the family's own
 
-    def find_root(self, P: Array, x: Array, branch: Array) -> Root:
-        """The root on `branch`, or on the only one there is. It has no derivative."""
+    def find_root(self, P: Array, x: Array, branch: Array, last_step: float = EXACT) -> Root:
+        """The root on `branch`, or on the only one there is. It has no derivative.
+
+        A search for the volume may end with a relative step as long as `last_step`.
+        """
         isotherm, P, x = jax.lax.stop_gradient((self, P, x))
-        return isotherm.fluid.find_root(isotherm, P, x, branch)
+        return isotherm.fluid.find_root(isotherm, P, x, branch, last_step)
 
     def fugacity(self, P: Array, x: Array, root: Root) -> Fugacity:
         """The phase x at the root's volume, whether or not that gives P."""
@@ -108,7 +114,9 @@ class PhaseModel(Fluid, abc.ABC):
         """The fluid at T."""
 
     @abc.abstractmethod
-    def find_root(self, isotherm: Isotherm, P: Array, x: Array, branch: Array) -> Root:
+    def find_root(
+        self, isotherm: Isotherm, P: Array, x: Array, branch: Array, last_step: float
+    ) -> Root:
         """See `Isotherm.find_root`."""
 
     @abc.abstractmethod

@@ -4,7 +4,8 @@ Where the pressure is cubic in V the roots are in closed form. Otherwise Newton'
 at the liquid root from the dense side and at the vapour root from the dilute side, so that a
 spurious loop inside the two-phase region is never entered.
 
-Throughout, `known` is the energy's stage in the composition, and `ideal_density` is P/RT.
+Throughout, `known` is the energy's stage in the composition, and `ideal_density` is P/RT. A search
+ends with the first relative step that is shorter than `last_step`.
 """
 
 from typing import NamedTuple
@@ -30,7 +31,13 @@ _OWN_SIDE, _OTHER_SIDE, _THROUGH_LOOPS = range(3)
 
 
 def volume(
-    fluid: Fluid, known: Known, T: Array, P: Array, liquid_volume: Array, branch: Array
+    fluid: Fluid,
+    known: Known,
+    T: Array,
+    P: Array,
+    liquid_volume: Array,
+    branch: Array,
+    last_step: float,
 ) -> Array:
     """The molar volume on `branch`, or on the only one there is. NaN if there is none.
 
@@ -40,7 +47,9 @@ def volume(
     if fluid.form.cubic:
         liquid, vapor = cubic_roots(known, T, ideal_density)
     else:
-        liquid, vapor = _searched_roots(fluid, known, ideal_density, 1 / liquid_volume, branch)
+        liquid, vapor = _searched_roots(
+            fluid, known, ideal_density, 1 / liquid_volume, branch, last_step
+        )
 
     def gibbs(V: Array) -> Array:
         return fluid.at_volume(known, V)["energy"] + ideal_density * V - jnp.log(V)
@@ -52,9 +61,11 @@ def volume(
     return either(stable & (liquid < vapor), lower, named)
 
 
-def vapor_volume(fluid: Fluid, known: Known, T: Array, P: Array) -> Array:
+def vapor_volume(fluid: Fluid, known: Known, T: Array, P: Array, last_step: float) -> Array:
     """The volume on the branch that joins the ideal gas; NaN past the end of that branch."""
-    return _root_from_one_side(fluid, known, P / (R * T), _TYPICAL_LIQUID_DENSITY, False, False)
+    return _root_from_one_side(
+        fluid, known, P / (R * T), _TYPICAL_LIQUID_DENSITY, False, False, last_step
+    )
 
 
 class _Roots(NamedTuple):
@@ -64,7 +75,12 @@ class _Roots(NamedTuple):
 
 
 def _searched_roots(
-    fluid: Fluid, known: Known, ideal_density: Array, liquid_density: Array, branch: Array
+    fluid: Fluid,
+    known: Known,
+    ideal_density: Array,
+    liquid_density: Array,
+    branch: Array,
+    last_step: float,
 ) -> tuple[Array, Array]:
     """Try the side asked for; then the other; then go through the loops to any stable root."""
 
@@ -77,7 +93,7 @@ def _searched_roots(
         dense_side = (roots.search == _OTHER_SIDE) ^ (branch == LIQUID)
         through_loops = roots.search == _THROUGH_LOOPS
         V = _root_from_one_side(
-            fluid, known, ideal_density, liquid_density, dense_side, through_loops
+            fluid, known, ideal_density, liquid_density, dense_side, through_loops, last_step
         )
         liquid, vapor = (
             jnp.where(dense_side, V, roots.liquid),
@@ -96,6 +112,7 @@ def _root_from_one_side(
     liquid_density: Array,
     dense_side: Array,
     through_loops: Array,
+    last_step: float,
 ) -> Array:
     """The volume, by Newton's method in the density; NaN at a spinodal, unless `through_loops`."""
 
@@ -117,7 +134,7 @@ def _root_from_one_side(
         change = jnp.where(
             stable, -residual / stiffness, jnp.where(too_dense, -0.5, 0.5) * max_step
         )
-        is_last = stable & (jnp.abs(change) < 1e-8 * density)
+        is_last = stable & (jnp.abs(change) < last_step * density)
         at_spinodal = defined & ~stable & ~too_loose & ~jnp.asarray(through_loops)
         change = jnp.where(at_spinodal, jnp.nan, jnp.clip(change, -max_step, max_step))
         return Step(change, too_dense, is_last, (steps + 1, was_stable | stable))

@@ -80,14 +80,16 @@ class GammaPhi(PhaseModel):
             correction = jnp.where(gas, -jnp.sum(pure * dilute, axis=1), correction)
         return Isotherm(self, T, known._replace(ln_correction=correction))
 
-    def find_root(self, isotherm: Isotherm, P: Array, x: Array, branch: Array) -> Root:
+    def find_root(
+        self, isotherm: Isotherm, P: Array, x: Array, branch: Array, last_step: float
+    ) -> Root:
         known = isotherm.known
 
         def vapor_volume() -> Array:
             if known.vapor is None:
                 return R * isotherm.T / P
             at_x = self.at_composition("helmholtz", known.vapor, x)
-            return density.vapor_volume(self, at_x, isotherm.T, P)
+            return density.vapor_volume(self, at_x, isotherm.T, P, last_step)
 
         liquid_volume = lambda: jnp.sum(x * known.liquid_volumes)
         V = either(branch == LIQUID, liquid_volume, vapor_volume)

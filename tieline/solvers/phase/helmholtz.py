@@ -72,10 +72,12 @@ class EquationOfState(PhaseModel):
     def isotherm(self, T: Array) -> Isotherm:
         return Isotherm(self, T, self.at_temperature("helmholtz", T))
 
-    def find_root(self, isotherm: Isotherm, P: Array, x: Array, branch: Array) -> Root:
+    def find_root(
+        self, isotherm: Isotherm, P: Array, x: Array, branch: Array, last_step: float
+    ) -> Root:
         known, T = self.at_composition("helmholtz", isotherm.known, x), isotherm.T
         liquid_volume = self.estimates.liquid_volume(T, x)
-        return Root(density.volume(self, known, T, P, liquid_volume, branch), False)
+        return Root(density.volume(self, known, T, P, liquid_volume, branch, last_step), False)
 
     def fugacity(self, isotherm: Isotherm, P: Array, x: Array, root: Root) -> Fugacity:
         return fugacity_of(energy_at(self, isotherm.known, x, root.V), isotherm.T, P, root.V)

@@ -13,7 +13,7 @@ from tieline.engine import acceleration
 from tieline.engine.arrays import Array
 from tieline.engine.control import choose, loop
 from tieline.solvers.phase import raoult
-from tieline.solvers.phase.base import LIQUID, VAPOR, PhaseModel
+from tieline.solvers.phase.base import EXACT, LIQUID, VAPOR, PhaseModel
 from tieline.solvers.phase.raoult import Estimate
 from tieline.solvers.saturation.boundary import Boundary, Goal
 from tieline.units import R
@@ -25,10 +25,13 @@ class Schedule(NamedTuple):
     damping: float  # the share of the old ln K that is kept at each sweep
     tolerance: float  # on the change of the incipient phase, plus |ln Σ z K|
     max_sweeps: int
+    last_volume_step: (
+        float  # Newton's method goes on to solve for the volumes, so they may be rough
+    )
 
 
-QUICK = Schedule(damping=0.0, tolerance=0.15, max_sweeps=12)
-CAREFUL = Schedule(damping=0.4, tolerance=0.01, max_sweeps=100)
+QUICK = Schedule(damping=0.0, tolerance=0.15, max_sweeps=12, last_volume_step=0.02)
+CAREFUL = Schedule(damping=0.4, tolerance=0.01, max_sweeps=100, last_volume_step=EXACT)
 
 
 class _Approach(NamedTuple):
@@ -50,7 +53,7 @@ def approach(fluid: PhaseModel, goal: Goal, start: Estimate, schedule: Schedule)
 
         def evaluate(phase: tuple[Array, Array]) -> tuple[Array, Array]:
             x, liquid = phase
-            root = isotherm.find_root(old.P, x, liquid)
+            root = isotherm.find_root(old.P, x, liquid, schedule.last_volume_step)
             return isotherm.fugacity(old.P, x, root).ln_phi, root.V
 
         ln_phi, V = jax.lax.map(evaluate, (jnp.stack([z, w]), is_liquid))
