@@ -134,13 +134,26 @@ def _interruptibly(lowered: jax.stages.Lowered, options: Options) -> jax.stages.
 
 def runner(executable: Executable) -> Callable[..., jax.Array]:
     """Machine code as a function of arrays, with none of the checks of `jax_debug_nans`."""
-    execute = executable.execute_sharded
+    execute, handlers = executable.execute_sharded, None
 
     def run(*arrays: Array) -> jax.Array:
+        nonlocal handlers
         placed = arrays if np.ndarray not in map(type, arrays) else tuple(map(_on_device, arrays))
-        return execute(placed).disassemble_into_single_device_arrays()[0][0]
+        if handlers:
+            return execute(placed).consume_with_handlers(handlers)[0]
+        result = execute(placed).disassemble_into_single_device_arrays()[0][0]
+        handlers = _result_handlers(result) if handlers is None else handlers
+        return result
 
     return run
+
+
+def _result_handlers(result: jax.Array) -> list[object]:
+    """What wraps further results like this one, which saves a tenth of a small call; or nothing."""
+    with optional("reuse the description of a result"):
+        pxla = importlib.import_module("jax._src.interpreters.pxla")
+        return [pxla.global_aval_to_result_handler(jax.typeof(result), result.sharding, True)]
+    return []
 
 
 def may_call_back(context: Any) -> bool:

@@ -124,7 +124,8 @@ def map_rows(
     few = batch_size is not None and batch_size <= _MOST_STATES_FOR_A_DRAFT
     if kernel is None or kernel.is_outgrown(few):
         loop = _Loop(function, shared.layout, takes, gives, in_step)
-        kernel = _KERNELS[name] = _Kernel(name, loop, is_draft=few and kernel is None)
+        level = Level.DRAFT if few and kernel is None else _optimised(shared, batch_size)
+        kernel = _KERNELS[name] = _Kernel(name, loop, level)
     if len(rows) <= _ROWS_FOR_A_THREAD:
         return kernel(shared.vector, rows).copy()
     results = np.empty((len(rows), gives.width))
@@ -146,17 +147,21 @@ def map_rows(
     return results
 
 
+def _optimised(shared: Packed, batch_size: int | None) -> Level:
+    if shared.layout.width > _MANY_VALUES:
+        return Level.LIGHT
+    return Level.PER_ROW if batch_size is None else Level.FULL
+
+
 class _Kernel:
     """A compiled `_Loop`, for up to `capacity` rows at a call."""
 
-    def __init__(self, key: Hashable, loop: _Loop, is_draft: bool) -> None:
-        self._is_draft, self._seconds = is_draft, 0.0
+    def __init__(self, key: Hashable, loop: _Loop, level: Level) -> None:
+        self._is_draft, self._seconds = level is Level.DRAFT, 0.0
         self.capacity = max(_ROWS_FOR_A_THREAD, _CHUNK // max(loop.takes.width, loop.gives.width))
         self._head, self._this_thread = 1 + loop.shared.width, threading.local()
         self._size = self._head + self.capacity * loop.takes.width
         gives = (self.capacity, loop.gives.width)
-        optimised = Level.LIGHT if loop.shared.width > _MANY_VALUES else Level.FULL
-        level = Level.DRAFT if is_draft else optimised
         self._code = compiled(key, loop.all_rows, [(self._size,)], gives, level=level)
 
     def is_outgrown(self, few_states: bool) -> bool:

@@ -43,28 +43,31 @@ _TRACING = threading.RLock()
 
 
 class Level(enum.IntEnum):
-    """LLVM's level of optimisation. Results agree to rounding."""
+    """How far code is optimised. Results agree to rounding."""
 
     DRAFT = 0  # compiles 2 to 5 times sooner than FULL, and runs 2 to 4 times slower
     LIGHT = 1  # for long arrays: compiles 40 % sooner, and runs about 20 % slower
+    PER_ROW = 2  # for rows that share little work: compiles a sixth sooner, and runs as fast
     FULL = 3
 
 
-_AT_EVERY_LEVEL: backend.Options = {
-    # These make XLA simplify the whole program again and again, for what LLVM does anyway.
-    "xla_disable_hlo_passes": "reshape-mover,simplify-while-loops,while-loop-invariant-code-motion",
-    # Where the processor has such vectors, one holds a row of a small Jacobian.
-    "xla_cpu_prefer_vector_width": 512,
+# These passes move shared work out of loops, and make XLA simplify the program again and again.
+_NO_LOOP_PASSES = {
+    "xla_disable_hlo_passes": "reshape-mover,simplify-while-loops,while-loop-invariant-code-motion"
 }
+# Where the processor has such vectors, one holds a whole row of a small Jacobian.
+_WIDE_VECTORS = {"xla_cpu_prefer_vector_width": 512}
 _OPTIONS: dict[Level, backend.Options] = {
     Level.DRAFT: {
+        **_NO_LOOP_PASSES,
         "xla_backend_optimization_level": 0,
         # Only an optimiser reads these notes, and copying them takes an eighth of the time.
         "xla_llvm_enable_alias_scope_metadata": False,
         "xla_llvm_enable_noalias_metadata": False,
     },
     Level.LIGHT: {"xla_backend_optimization_level": 1},
-    Level.FULL: {},
+    Level.PER_ROW: _NO_LOOP_PASSES,
+    Level.FULL: _WIDE_VECTORS,
 }
 
 
@@ -118,7 +121,7 @@ def _load_or_compile(name: str, function: Code, takes: Sequence[Shape], level: L
         examples = [jax.ShapeDtypeStruct(shape, float, sharding=place) for shape in takes]
         with _turn_to_trace():
             lowered = jax.jit(function, keep_unused=True).lower(*examples)
-        by_text = _digest(_machine(), lowered.as_text(), repr((_AT_EVERY_LEVEL, _OPTIONS)))
+        by_text = _digest(_machine(), lowered.as_text(), repr(_OPTIONS))
         code = _load(by_text, level) or _compile(lowered, by_text, level, takes)
     cache.write(by_name, by_text.encode())
     return code
@@ -135,7 +138,7 @@ def _load(by_text: str, least: Level) -> Code | None:
 def _compile(
     lowered: jax.stages.Lowered, by_text: str, level: Level, takes: Sequence[Shape]
 ) -> Code:
-    program = backend.run_compiler(lowered, _AT_EVERY_LEVEL | _OPTIONS[level])
+    program = backend.run_compiler(lowered, _OPTIONS[level])
     with backend.optional("keep compiled code"):
         executable = program.runtime_executable()
         backend.require_arguments(executable, len(takes))

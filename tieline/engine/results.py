@@ -23,8 +23,10 @@ class Result:
         jax.tree_util.register_pytree_node(cls, cls._flatten, cls._unflatten)
 
     def __init__(self, **fields: Any) -> None:
-        later = {name: fields.pop(name) for name in self._names if callable(fields.get(name))}
-        vars(self).update(fields, _later=later)
+        if any(map(callable, fields.values())):
+            later = [name for name, value in fields.items() if callable(value)]
+            fields["_later"] = {name: fields.pop(name) for name in later}
+        vars(self).update(fields)
 
     def __getattr__(self, name: str) -> Any:
         if name not in vars(self).get("_later", ()):

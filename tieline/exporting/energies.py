@@ -9,7 +9,7 @@ from tieline.codegen.listing import Listing
 from tieline.codegen.notation import COMPONENT, Tensor
 from tieline.codegen.routines import Function, Routine, Table, is_finite, routine
 from tieline.codegen.statements import Assignment
-from tieline.mixtures.fluid import TRACE, range_sizes, with_diagonal
+from tieline.mixtures.fluid import TRACE, fluid, range_sizes
 from tieline.mixtures.mixture import Mixture
 from tieline.models.model import Model
 from tieline.models.programs import energy_program
@@ -71,9 +71,9 @@ def _of_one_mole(model: Model) -> tuple[Listing, Tensor, sympy.Basic]:
 
 def numbers(mixture: Mixture, program: Listing) -> tuple[dict[str, int], dict[Tensor, Table]]:
     """The length of each range, and the program's parameters as the solvers use them."""
-    found = {}
+    found, parameters = {}, fluid(mixture, phases=False).parameters
     for key, tensor in program.parameters.items():
-        values, unit = with_diagonal(mixture, key), mixture.model.parameters.by_key[key].unit
+        values, unit = parameters[key], mixture.model.parameters.by_key[key].unit
         values = (values + np.transpose(values)) / 2 if tensor.symmetric else values
         sources = "; ".join(dict.fromkeys(mixture.origins.by_key[key].sources))
         found[tensor] = Table(values, f"{key}{f' [{unit}]' * bool(unit)}: {sources}")

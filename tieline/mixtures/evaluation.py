@@ -45,7 +45,7 @@ def evaluate(mixture: Mixture, name: str, *, T: Any = None, V: Any = None, x: An
     if lacking := [key for key in given if given[key] is None and _INPUTS[key].tensor in read]:
         raise InputError(f"{name} depends on {' and '.join(lacking)}. Give {'=, '.join(lacking)}=.")
     T, x, V = (_checked(key, value, count) for key, value in given.items())
-    p = fluid(mixture, phases=False).p
+    p = fluid(mixture, phases=False).parameters
     traced = is_traced([T, x, V, *p.values()])
     at = _function(program, tuple({COMPONENT: count, **range_sizes(mixture)}.items()), traced)
     try:

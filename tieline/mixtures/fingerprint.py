@@ -23,7 +23,7 @@ def of_model(mixture: Mixture) -> list[float | None]:
     """Its energies, with every parameter nudged, so that a term that is zero counts too."""
     model, count = mixture.model, len(mixture.components)
     p = {}
-    for key, value in fluid(mixture, phases=False).p.items():
+    for key, value in fluid(mixture, phases=False).parameters.items():
         phase = zlib.crc32(key.encode()) % 100 + np.arange(value.size).reshape(value.shape)
         p[key] = value + np.where(value == 0, 1e-4, 1e-3 * value) * (2 + np.sin(phase))
     found, sizes = [], range_sizes(mixture)

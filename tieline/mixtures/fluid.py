@@ -39,6 +39,7 @@ class Form:
     count: int = field(compare=False)
     cubic: bool = field(compare=False)
     sources: dict[str, str] = field(compare=False, repr=False)
+    diagonals: dict[str, float] = field(compare=False, repr=False)  # of the binaries
 
 
 @jax.tree_util.register_dataclass
@@ -51,13 +52,22 @@ class Fluid:
     form: Form = field(metadata={"static": True})
 
     @property
+    def parameters(self) -> dict[str, Any]:
+        """`p`, with each binary's diagonal held at its fixed value, so no gradient flows into it.
+
+        Under a plain `jax.grad` this would take longer than the solver, were it not done within it.
+        """
+        diagonals = self.form.diagonals.items()
+        return self.p | {key: _with_diagonal(self.p[key], value) for key, value in diagonals}
+
+    @property
     def has_helmholtz(self) -> bool:
         """Whether the whole fluid, or a G^E model's vapour, has a residual Helmholtz energy."""
         return "helmholtz" in self.form.sources
 
     def at_temperature(self, energy: str, T: Any) -> dict[str, Any]:
         """The first stage of the "helmholtz" or the "excess" energy."""
-        return self._module(energy).at_temperature(self.p, T)
+        return self._module(energy).at_temperature(self.parameters, T)
 
     def at_composition(self, energy: str, known: dict[str, Any], n: Any) -> dict[str, Any]:
         """The second stage. For "excess" it is the last: `energy`, `d_T` and `d_n`."""
@@ -71,7 +81,8 @@ class Fluid:
         """What a G^E model's further parts add to each pure liquid's ln fugacity."""
         if "standard_state" not in self.form.sources:
             return 0.0
-        return self._module("standard_state").at_state(self.p, T, P, Psat, volume)["ln_factor"]
+        at_state = self._module("standard_state").at_state
+        return at_state(self.parameters, T, P, Psat, volume)["ln_factor"]
 
     def curve(self, role: str, T: Any, P: Any = 0.0) -> tuple[Any, Any]:
         """Each component's correlation and its slope in T, at T held within its limits."""
@@ -113,7 +124,7 @@ def fluid(mixture: Mixture, *, phases: bool = True, caloric: bool = False) -> Fl
     """`phases=False` leaves out what only a G^E liquid's fugacity needs; `caloric` adds Cp."""
     model, components = mixture.model, mixture.components
     count, excess = len(components), model.kind == "excess_gibbs"
-    p = {key: with_diagonal(mixture, key) for key in model.parameters.by_key}
+    p = {key: _as_floats(mixture.parameters.by_key[key]) for key in model.parameters.by_key}
     sizes: dict[str, Any] = range_sizes(mixture)
     if GROUP in sizes:  # a fit of many systems may hold groups that never met
         lookup.require_interactions(model, components, mixture.parameters.by_key)
@@ -135,9 +146,11 @@ def fluid(mixture: Mixture, *, phases: bool = True, caloric: bool = False) -> Fl
         tables[role], forms = pure_curves.table_of(mixture, role)
         sources.update({f"{role}{at}": pure_curves.source(form) for at, form in enumerate(forms)})
     shapes = sorted((key, value.shape) for key, value in p.items())
-    key = hashlib.sha256(repr((sorted(sources.items()), shapes)).encode()).hexdigest()
+    pairs = (one for one in model.parameters.by_key.values() if one.of_pairs)
+    diagonals = {one.key: one.diagonal for one in pairs if p[one.key].ndim == 2}
+    key = hashlib.sha256(repr((sorted(sources.items()), shapes, diagonals)).encode()).hexdigest()
     cubic = "cubic_b" in energy_program(model.parts).outputs
-    return Fluid(p, tables, Form(key, count, cubic, sources))
+    return Fluid(p, tables, Form(key, count, cubic, sources, diagonals))
 
 
 def range_sizes(mixture: Mixture) -> dict[str, int]:
@@ -155,17 +168,14 @@ def range_sizes(mixture: Mixture) -> dict[str, int]:
     return {over: size for over, (size, _) in sizes.items()}
 
 
-def with_diagonal(mixture: Mixture, key: str) -> Any:
-    """A binary's diagonal is fixed, so no gradient may flow into it."""
-    parameter, value = mixture.model.parameters.by_key[key], mixture.parameters.by_key[key]
-    traced = isinstance(value, jax.core.Tracer)
-    # Under a plain `jax.grad` each operation takes longer than the solver does, so none is idle.
-    if not traced or value.dtype != float:
-        value = (jnp if traced else np).asarray(value, dtype=float)
-    if not parameter.of_pairs or value.ndim != 2:
-        return value
-    identity = np.eye(len(value))
-    if not traced:
-        return np.where(identity, parameter.diagonal, value)
-    value = jax.lax.mul(value, 1 - identity)
-    return jax.lax.add(value, parameter.diagonal * identity) if parameter.diagonal else value
+def _as_floats(value: Any) -> Any:
+    if not isinstance(value, jax.core.Tracer):
+        return np.asarray(value, dtype=float)
+    return value if value.dtype == float else jnp.asarray(value, dtype=float)
+
+
+def _with_diagonal(matrix: Any, diagonal: float) -> Any:
+    identity = np.eye(len(matrix), dtype=bool)
+    if isinstance(matrix, jax.core.Tracer):
+        return jax.lax.select(identity, np.full(identity.shape, float(diagonal)), matrix)
+    return np.where(identity, diagonal, matrix)

@@ -49,7 +49,8 @@ class Request:
             )
         self.mixture, self.count = mixture, len(mixture.components)
         # Only a mixture whose values are not traced has a fluid that is kept.
-        self.traced, shapes = mixture not in _KEPT_FLUIDS and is_traced(mixture), []
+        self._kept = _KEPT_FLUIDS.get(mixture, {})
+        self.traced, shapes = not self._kept and is_traced(mixture), []
         self.states: dict[str, Array] = {}
         for name, value in states.items():
             value = self.states[name] = self._checked(name, value)
@@ -118,7 +119,9 @@ class Request:
 
     def fluid(self, *, vapor: bool = True, caloric: bool = False) -> Packed | PhaseModel:
         """The mixture in the form that `problems.solve` takes for these states."""
-        found = prepared(self.mixture, vapor=vapor, caloric=caloric)
+        found = self._kept.get((vapor, caloric)) or prepared(
+            self.mixture, vapor=vapor, caloric=caloric
+        )
         return found.tree if self.traced and isinstance(found, Packed) else found
 
     def solve(self, problem: problems.Problem, spec: Any, **needs: bool) -> Any:

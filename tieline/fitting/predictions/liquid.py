@@ -25,7 +25,7 @@ class Liquid:
     def __init__(self, mixture: Mixture) -> None:
         sizes = {COMPONENT: len(mixture.components), **range_sizes(mixture)}
         self._evaluate = _on_numpy(mixture.model.parts, tuple(sizes.items()))
-        self._parameters = fluid(mixture, phases=False).p
+        self._parameters = fluid(mixture, phases=False).parameters
         self.has_volume = family_of(mixture).has_critical_point
 
     def _d_n(
