@@ -128,7 +128,7 @@ def map_rows(
         kernel = _KERNELS[name] = _Kernel(name, loop, level)
     if len(rows) <= _ROWS_FOR_A_THREAD:
         return kernel(shared.vector, rows).copy()
-    results = np.empty((len(rows), gives.width))
+    results = np.empty_like(rows, shape=(len(rows), gives.width))  # in the same memory order
     size = min(kernel.capacity, max(_ROWS_FOR_A_THREAD, math.ceil(len(rows) / (2 * _cores()))))
     starts = iter(range(0, len(rows), size))
 

@@ -40,7 +40,8 @@ class Layout:
 
     def rows(self, states: Tree, batch: Shape) -> np.ndarray:
         """NumPy states that broadcast to `batch`, with a row for each: (states, width)."""
-        table = np.empty((*batch, self.width))
+        # With each column in one piece, NumPy's loops run along the states, and so are long.
+        table = np.empty((*batch, self.width), order="F" if len(batch) == 1 else "C")
         leaves = states if self._tuple else jax.tree.leaves(states)
         for leaf, shape, place in zip(leaves, self.shapes, self._places):
             if len(shape) > 1:
