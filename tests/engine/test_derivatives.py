@@ -90,6 +90,15 @@ def test_a_failed_state_stays_out_of_the_gradient_that_it_shares():
     np.testing.assert_allclose(gradient(searched, np.array([1.0, -1.0, 2.0])), expected)
 
 
+def test_a_binarys_diagonal_has_no_effect_and_so_no_gradient():
+    mixture = tl.mixture("PR", ["methane", "ethane"], k=0.02)
+    pressure = lambda mixture: tl.pressure(mixture, T=250.0, V=1e-3, x=[0.4, 0.6])
+    shifted = jax.tree.map(lambda leaf: leaf + np.eye(2) if leaf.ndim == 2 else leaf, mixture)
+    value, gradient = jax.value_and_grad(pressure)(shifted)
+    assert value == pytest.approx(pressure(mixture), rel=1e-14) == pressure(shifted)
+    assert (gradient.parameters["k"] != 0).tolist() == [[False, True], [True, False]]
+
+
 def test_a_new_process_loads_a_gradient_without_tracing_it(tmp_path, monkeypatch):
     monkeypatch.setenv("TIELINE_CACHE", str(tmp_path))
     for _ in range(2):

@@ -10,7 +10,9 @@ import pytest
 
 import tieline as tl
 from tieline.engine import backend, compiling, problems
+from tieline.engine.directions import along_each
 from tieline.engine.fusion import without_repeats
+from tieline.engine.one_variable import in_one_variable
 from tieline.engine.stationary import stationary
 
 pytestmark = pytest.mark.skipif(not backend.on_cpu(), reason="they concern the CPU")
@@ -36,6 +38,45 @@ def test_a_curve_given_by_its_tangents_has_exact_derivatives_of_higher_order():
     at, curve = np.array([1.5, 0.7]), lambda v: v[0] * jnp.sin(v[1])
     for transform in (jax.grad, jax.hessian, lambda f: jax.jacfwd(jax.hessian(f))):
         np.testing.assert_allclose(transform(by_tangents)(at), transform(curve)(at), atol=1e-14)
+
+
+@pytest.mark.parametrize("scale", [lambda v: 1.5, lambda v: v[0]], ids=["held", "moving"])
+def test_a_function_of_one_variable_has_exact_derivatives_of_higher_order(scale):
+    function = lambda scale, u: scale * jnp.sin(scale * u)
+    through_one = lambda v: in_one_variable(function, scale(v), v[0] * v[1])
+    at, plain = np.array([1.5, 0.7]), lambda v: function(scale(v), v[0] * v[1])
+    for transform in (jax.grad, jax.hessian, lambda f: jax.jacfwd(jax.hessian(f))):
+        np.testing.assert_allclose(transform(through_one)(at), transform(plain)(at), atol=1e-13)
+
+
+def test_the_columns_of_a_jacobian_pass_through_a_function_of_one_variable_as_one():
+    def operations_on_columns(function):
+        equations = jax.make_jaxpr(jax.jacfwd(lambda v: function(v.sum())))(np.ones(7)).eqns
+        return sum(
+            one.primitive.name == "mul" and one.outvars[0].aval.size == 7 for one in equations
+        )
+
+    nested = lambda _, u: jnp.sin(jnp.sin(jnp.sin(u)))
+    assert operations_on_columns(lambda u: nested((), u)) == 3
+    assert operations_on_columns(lambda u: in_one_variable(nested, (), u)) == 1
+
+
+def test_a_search_that_no_direction_enters_is_not_traced_again():
+    def loop_and_results(mapped):
+        jaxpr = jax.make_jaxpr(lambda: mapped(along))()
+        (loop,) = (one for one in jaxpr.eqns if one.primitive.name == "while")
+        return loop.params["body_jaxpr"], mapped(along)
+
+    start, going, halved = np.float64(40), lambda u: u > 1, lambda u: u / 2
+
+    def along(direction):
+        found = jax.lax.while_loop(going, halved, start)
+        return found, found * direction[::-1]
+
+    once, _ = loop_and_results(lambda f: f(np.ones(2)))
+    kept, results = loop_and_results(lambda f: along_each(f, np.eye(2), (None, 1)))
+    assert kept is once
+    assert results[0] == 0.625 and results[1].tolist() == [[0, 0.625], [0.625, 0]]
 
 
 def test_states_that_iterate_side_by_side_get_the_answers_that_they_get_in_turn():

@@ -17,7 +17,7 @@ def along_each(function: Callable[[Array], Tree], directions: np.ndarray, out_ax
     not differentiated. So the operations that it does not enter are run before it.
     """
     whole, shapes = jax.make_jaxpr(function, return_shape=True)(directions[0])
-    rest, known = jaxpr_as_fun(whole), []
+    rest = jaxpr_as_fun(whole)
     with optional("trace a search only once"):
         before, after = _parted(whole.jaxpr)
         known = jaxpr_as_fun(ClosedJaxpr(before, whole.consts))()
