@@ -25,6 +25,8 @@ WRONG = {
     f"compare {DATA} --report out.doc": ".html",
     f"compare {DATA} --report {DATA}": "would overwrite",
     f"characterize {DATA} --save {DATA}": "would overwrite",
+    f"grade {DATA} -m PR --report {DATA}": "would overwrite",
+    f"batch {DATA} --csv {DATA}": "would overwrite",
     f"compare {DATA} --jobs 0": "--jobs",
     f"compare {DATA} --jobs 2 --scheduler ADDRESS": "not allowed with",
     f"compare {DATA} -m NRTL --set kk=1": "Unknown parameter 'kk'",

@@ -14,7 +14,7 @@ from typing import Any
 from tieline.cli import output
 from tieline.cli.options import modelling
 from tieline.errors import InputError
-from tieline.files import require_csv, require_writable
+from tieline.files import require_csv, require_outputs
 
 _ROWS = 11
 
@@ -43,8 +43,8 @@ def run(arguments: argparse.Namespace) -> output.Answer:
         require_csv(arguments.csv, "a run")
     if arguments.plot:
         style.kind_of(arguments.plot)
-    for path in filter(None, [arguments.csv, arguments.plot]):
-        require_writable(path)
+    inputs = [arguments.case, *arguments.fit, *arguments.imports]
+    require_outputs([arguments.csv, arguments.plot], inputs)
     mixture, keywords = cases.read(arguments)
     if mass := arguments.mass:
         molar_masses(mixture.components, "--mass")  # refuse before the work is done

@@ -15,7 +15,7 @@ from tieline.cli import output
 from tieline.cli.advice import for_the_command
 from tieline.cli.options import importing, modelling, workers
 from tieline.errors import InputError, SolverError
-from tieline.files import require_writable
+from tieline.files import require_outputs
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -59,7 +59,7 @@ def run(arguments: argparse.Namespace) -> output.Answer:
         options.check_model(model)
     for path in arguments.report:
         saving.writer(path)
-        require_writable(path)
+    require_outputs(arguments.report, [arguments.workbook, *arguments.imports])
     folder = Folder(arguments.results) if arguments.results else None
     systems, grades, blocks = read_benchmark(arguments.workbook), [], []
     errors: list[Exception] = []
