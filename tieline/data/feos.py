@@ -11,6 +11,7 @@ from tieline.compounds.component import Component, as_components
 from tieline.errors import InputError, did_you_mean
 from tieline.mixtures.building import mixture
 from tieline.mixtures.mixture import Mixture
+from tieline.models.candidates import FOR_FEOS_FILES, FOR_POLAR_FEOS_FILES
 
 _NAMES = ("name", "iupac_name", "cas", "inchi")
 _BONDING = ("kappa_ab", "epsilon_k_ab")
@@ -61,7 +62,7 @@ def read_feos(files: File | Sequence[File], components: Sequence[str]) -> Mixtur
                 )
             for theirs, ours in zip(("k_ij", *_BONDING), ("k", "kappa_cross", "epsilon_k_cross")):
                 binaries.setdefault(ours, {})[pair] = values.get(theirs, 0.0)
-    return mixture("PCP-SAFT" if is_polar else "PC-SAFT", members, **binaries)
+    return mixture(FOR_POLAR_FEOS_FILES if is_polar else FOR_FEOS_FILES, members, **binaries)
 
 
 def _records(path: File) -> Iterator[_Record]:

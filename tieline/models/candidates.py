@@ -1,4 +1,4 @@
-"""The models that a comparison tries unasked, and the predictions that a fit must beat."""
+"""The models that are chosen unasked: for a comparison, as its baseline, and for FeOs's files."""
 
 from typing import NamedTuple
 
@@ -32,3 +32,4 @@ FOR_MIXTURES = (
 FOR_ONE_COMPOUND = ("PC-SAFT", "CPA", "PR+twu")
 BASELINES = ("UNIFAC-Dortmund", "UNIFAC")
 """G^E models that need no fit. The first whose tables cover the compounds is shown."""
+FOR_FEOS_FILES, FOR_POLAR_FEOS_FILES = "PC-SAFT", "PCP-SAFT"
