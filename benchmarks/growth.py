@@ -96,7 +96,6 @@ def systems(model: str, count: int) -> list[float]:
                 mixture, T=kelvin, x=np.c_[x1, 1 - x1], check_stability=False
             )
             data.append(tl.Dataset(names, T=kelvin, x=x1, P=exact.P * random.normal(1, 0.003, 10)))
-    warnings.simplefilter("ignore", tl.TielineWarning)
     tl.fit(chosen, data[:4])
     kernels, start = len(batching._KERNELS), time.process_time()
     found = tl.fit(chosen, data)
@@ -135,6 +134,7 @@ def main() -> None:
 
 if __name__ == "__main__":
     if sys.argv[1:]:
+        warnings.simplefilter("ignore", tl.TielineWarning)  # made-up data earn some
         name, *arguments = json.loads(sys.argv[1])
         measures = {one.__name__: one for one in (batch, first_call, fit, systems)}
         print(json.dumps(measures[name](*arguments)))
