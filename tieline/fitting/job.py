@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
@@ -43,6 +43,15 @@ class Job:
     weights: tuple[dict[str, Any], ...]
     settings: Settings
     notes: tuple[str, ...]
+
+    @property
+    def facts(self) -> dict[str, Any]:
+        """What its outcome depends on, besides `free`."""
+        return {
+            "data": [[one.to_dict() for one in sets] for sets in (self.data, self.test)],
+            "weights": self.weights,
+            "settings": [getattr(self.settings, one.name) for one in fields(self.settings)],
+        }
 
 
 def prepare(

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import os
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from tieline.data.jaubert import System, read_benchmark
 from tieline.errors import InputError, SolverError
 from tieline.fitting.compare import executors
+from tieline.fitting.compare.resuming import Progress, complete
 from tieline.fitting.compare.store import Folder
 from tieline.grading import job, mixtures, points
 from tieline.grading.job import SystemJob
@@ -21,8 +22,6 @@ from tieline.grading.protocol import CLASSES, Tally
 from tieline.grading.result import Grade
 from tieline.models.composition import Part, compose
 from tieline.models.model import Model
-
-Progress = Callable[[int, int, str], None]
 
 
 def grade(
@@ -73,6 +72,10 @@ class _Task:
     missing_interactions: int = 0
     result: Any = None
 
+    @property
+    def label(self) -> str:
+        return " + ".join(one.name for one in self.system.components)
+
     def grade(self) -> SystemGrade:
         if self.job is None or isinstance(self.result, Exception):
             field = "not_built" if isinstance(self.result, InputError) else "failed"
@@ -96,7 +99,7 @@ def graded(
 ) -> Grade:
     """As `tl.grade`, with the workbook read already."""
     tasks = _tasks(model, systems, options)
-    _run(tasks, executor, folder, progress or (lambda *_: None))
+    complete(tasks, job.solve, job.as_outcome, executor, folder, progress)
     errors = [one.result for one in tasks if isinstance(one.result, Exception)]
     if len(errors) == len(tasks):
         kind = InputError if isinstance(errors[0], InputError) else SolverError
@@ -126,19 +129,3 @@ def _tasks(model: Model, systems: Sequence[System], options: Options) -> list[_T
     if not tasks:
         raise InputError("These systems have only one set of each kind, so none can be held out.")
     return tasks
-
-
-def _run(tasks: Sequence[_Task], executor: Any, folder: Folder | None, progress: Progress) -> None:
-    waiting = {}
-    for key, task in enumerate(tasks):
-        if task.job:
-            task.result = folder and folder.load(task.job.free, task.job.facts, job.as_outcome)
-            if task.result is None:
-                waiting[key] = task.job
-    done = len(tasks) - len(waiting)
-    progress(done, len(tasks), "")
-    for key, result in executors.finished(waiting, executor, job.solve):
-        tasks[key].result, done = result, done + 1
-        if folder and not isinstance(result, Exception):
-            folder.keep(waiting[key].free, waiting[key].facts, result)
-        progress(done, len(tasks), " + ".join(one.name for one in tasks[key].system.components))

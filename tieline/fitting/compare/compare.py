@@ -10,9 +10,11 @@ from tieline.data.dataset import Dataset
 from tieline.errors import InputError, did_you_mean, warn
 from tieline.fitting.compare import executors, transfer
 from tieline.fitting.compare.comparison import Comparison
-from tieline.fitting.compare.contest import Contest, Options, Task, as_models
+from tieline.fitting.compare.contest import Contest, Options, as_models
 from tieline.fitting.compare.ranking import RANKINGS
-from tieline.fitting.compare.store import Store
+from tieline.fitting.compare.resuming import complete
+from tieline.fitting.compare.store import Folder
+from tieline.fitting.outcome import as_outcome, solve
 from tieline.fitting.settings import Settings, as_datasets, as_weights
 from tieline.fitting.systems import System, systems
 
@@ -70,7 +72,7 @@ def compare(
     )  # fmt: skip
     _check(sets, tested, settings, rank_by)
     executors.check(executor)
-    store = None if results is None else Store(results)
+    folder = None if results is None else Folder(results)
     named, factors = as_models(models), as_weights(weights, sets)
     everything = System(list(range(len(sets))), list(range(len(tested))))
     parted = [everything] if transferable else systems(sets, tested)
@@ -82,7 +84,7 @@ def compare(
     for note in dict.fromkeys(note for contest in contests for note in contest.notes):
         warn(note)
     tasks = [task for contest in contests for task in contest.tasks]
-    _run(tasks, executor, store, progress or (lambda *_: None))
+    complete(tasks, solve, as_outcome, executor, folder, progress)
     if all(isinstance(task.result, Exception) for task in tasks):
         raise tasks[0].result
     tables = [contest.comparison(rank_by, transferable) for contest in contests]
@@ -92,24 +94,6 @@ def compare(
     for note in transfer.refitted(list(table)):
         warn(note)
     return table
-
-
-def _run(tasks: Sequence[Task], executor: Any, store: Store | None, progress: Any) -> None:
-    waiting = {}
-    for key, task in enumerate(tasks):
-        if task.job:
-            task.result = store and store.read(task.job)
-            if task.result is None:
-                waiting[key] = task.job
-    done = len(tasks) - len(waiting)
-    progress(done, len(tasks), "")
-    # A model of many parts takes longest. Begun last, it would leave the other workers idle.
-    waiting = dict(sorted(waiting.items(), key=lambda item: -len(item[1].free.mixture.model.parts)))
-    for key, result in executors.finished(waiting, executor):
-        tasks[key].result, done = result, done + 1
-        if store and not isinstance(result, Exception):
-            store.write(waiting[key], result)
-        progress(done, len(tasks), tasks[key].label)
 
 
 def _check(
