@@ -84,11 +84,11 @@ def levels(folder, monkeypatch):
     return run
 
 
-@pytest.mark.parametrize("then", [10_000, None])
-def test_a_draft_serves_few_states_until_there_are_many(levels, monkeypatch, then):
+@pytest.mark.parametrize(("then", "optimised"), [(10_000, Level.FULL), (None, Level.PER_ROW)])
+def test_a_draft_serves_few_states_until_there_are_many(levels, monkeypatch, then, optimised):
     monkeypatch.setattr(batching, "_LIFE_OF_A_DRAFT", np.inf)
     assert levels(3) == levels(30) == [Level.DRAFT]
-    assert levels(then) == [Level.DRAFT, Level.FULL]
+    assert levels(then) == [Level.DRAFT, optimised]
 
 
 def test_a_draft_is_replaced_once_it_has_run_for_long(levels, monkeypatch):
