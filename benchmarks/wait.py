@@ -1,12 +1,15 @@
 """The wait for a first answer in a new process, as a multiple of the time to import JAX.
 
 python benchmarks/wait.py
+
+Each is the least of three runs, which take turns with three imports of JAX.
 """
 
 import os
 import subprocess
 import sys
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 
 from timing import columns, heading, row, seconds
@@ -70,21 +73,27 @@ def main() -> None:
     # This run leaves bytecode for all that is imported.
     python(None, "-m", "tieline", "compare", str(DATA / "oxazole_water_50C.csv"), "--model=NRTL")
     heading()
-    (unit,) = seconds(lambda: python(None, "-c", "import jax"))
-    columns("Wait", "Seconds", f"Times `import jax` ({unit:.2f} s)", "Aim")
+    columns("Wait", "Seconds", "`import jax`, s", "Ratio", "Aim")
 
-    def timed(work: str, aim: float, cache: str | None, *words: str, rounds: int = 3) -> None:
-        (time,) = seconds(lambda: python(cache, *words), rounds=rounds)
-        row([work, time, time / unit, aim])
+    def timed(work: str, aim: float, *words: str, filled_by: Sequence[str] = ()) -> None:
+        """With an empty cache in every run, or else with the one that `filled_by` left."""
+        with tempfile.TemporaryDirectory() as cache:
+            if filled_by:
+                python(cache, *filled_by)
+            calls = (
+                lambda: python(cache if filled_by else None, *words),
+                lambda: python(None, "-c", "import jax"),
+            )
+            time, unit = seconds(*calls, rounds=3)
+        row([work, time, unit, time / unit, aim])
 
-    timed("`tieline --help`", 0.5, None, "-m", "tieline", "--help")
-    timed("`import tieline`", 0.5, None, "-c", "import tieline")
-    timed("A first bubble point of a new rule, empty cache", 6, None, "-c", NEW_RULE)
-    timed("A first bubble point of SAFT-VR Mie, empty cache", 25, None, "-c", SAFT, rounds=1)
-    with tempfile.TemporaryDirectory() as cache:
-        first, second = compare("methanol_water_50C.csv"), compare("methyl-acetate_benzene_60C.csv")
-        timed("`tieline compare` of six models, empty cache", 25, cache, *first, rounds=1)
-        timed("The same on another system, cache filled", 5, cache, *second, rounds=1)
+    timed("`tieline --help`", 0.5, "-m", "tieline", "--help")
+    timed("`import tieline`", 0.5, "-c", "import tieline")
+    timed("A first bubble point of a new rule, empty cache", 6, "-c", NEW_RULE)
+    timed("A first bubble point of SAFT-VR Mie, empty cache", 25, "-c", SAFT)
+    first, second = compare("methanol_water_50C.csv"), compare("methyl-acetate_benzene_60C.csv")
+    timed("`tieline compare` of six models, empty cache", 25, *first)
+    timed("The same on another system, cache filled", 5, *second, filled_by=first)
     default = ["-m", "tieline", "compare", str(DATA / "methanol_water_50C.csv")]
     gradient = "`jax.grad` of 30 bubble points, PR+twu+wong-sandler+NRTL"
     for work, when_empty, when_filled, words in [
@@ -92,11 +101,9 @@ def main() -> None:
         ("A three-phase flash of ten components, associating PC-SAFT", 12, 3, ["-c", THREE_PHASES]),
         (gradient, 5, 2.5, ["-c", GRADIENT.format("jax.grad(loss)")]),
     ]:
-        with tempfile.TemporaryDirectory() as cache:
-            timed(f"{work}, empty cache", when_empty, cache, *words, rounds=1)
-            timed("The same, cache filled", when_filled, cache, *words)
-    jitted = GRADIENT.format("jax.jit(jax.grad(loss))")
-    timed("That gradient under `jax.jit`", 6, None, "-c", jitted, rounds=1)
+        timed(f"{work}, empty cache", when_empty, *words)
+        timed("The same, cache filled", when_filled, *words, filled_by=words)
+    timed("That gradient under `jax.jit`", 6, "-c", GRADIENT.format("jax.jit(jax.grad(loss))"))
     print()
 
 
