@@ -79,7 +79,9 @@ class _Rewriter:
         name = equation.primitive.name
         if name in _CALLS:
             return self.rewritten(equation.params[_CALLS[name]]).repeated
-        count = sum(so_far[one] for one in set(_variables(equation.invars))) + (name not in _FREE)
+        # Where a slice starts is worked out once, however many entries it has.
+        inputs = equation.invars[:1] if name == "dynamic_slice" else equation.invars
+        count = sum(so_far[one] for one in set(_variables(inputs))) + (name not in _FREE)
         return [0 if name in _NEVER_COPIED else count] * len(equation.outvars)
 
     def _within(self, parameter: Any) -> Any:
