@@ -199,7 +199,9 @@ def has(data: Dataset, name: str) -> np.ndarray:
     values = getattr(data, name)
     if values is None:
         return np.zeros(len(data), bool)
-    finite = np.isfinite(values).reshape(len(data), -1)
+    finite = np.isfinite(values)
+    if finite.ndim == 1:
+        return finite
     return finite.all(1) if name in ("x", "x2") else finite.any(1)
 
 

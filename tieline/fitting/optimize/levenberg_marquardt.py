@@ -22,8 +22,8 @@ from tieline.fitting.residuals import Problem
 _SAME_PLACE, _SMALLEST_STEP = 2e-3, 1e-13  # in search ranges
 _LEAST_DAMPING = 1e-9
 _TINY = 1e-300
-# The damping's factor where the gain, the actual over the predicted fall, exceeds each threshold.
-_GAINS, _DAMPING_FACTORS, _ON_FAILURE = (0.75, 0.25, 0.0), (0.15, 1.0, 3.0), 10.0
+# The damping's factor, by how many thresholds the gain (actual over predicted fall) exceeds.
+_GAINS, _DAMPING_FACTORS = np.array([0.0, 0.25, 0.75]), np.array([10.0, 3.0, 1.0, 0.15])
 
 
 class Minima(NamedTuple):
@@ -117,7 +117,7 @@ def minimize(
         z_squared = priors._replace(mean=means[active]).z_squared
         fall += variance[goes_on] * (z_squared(values[active]) - z_squared(trial))
         gain = fall / np.maximum(np.abs(model.predicted_fall(step)[goes_on]), _TINY)
-        factor = np.select([gain > least for least in _GAINS], _DAMPING_FACTORS, _ON_FAILURE)
+        factor = _DAMPING_FACTORS[(gain[:, None] > _GAINS).sum(1)]
         damping[active] = np.maximum(damping[active] * factor, _LEAST_DAMPING)
 
         better = fall > 0

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -33,6 +34,8 @@ class Binary:
     liquid: Liquid
     pair: tuple[int, ...]
     sets: Sequence[Dataset]
+    # By trial, T and state: each side's dilute end is the other's pure liquid.
+    _ln_fugacities: dict[tuple[float, ...], np.ndarray] = field(default_factory=dict)
 
     @property
     def names(self) -> list[str]:
@@ -74,6 +77,18 @@ class Binary:
         found = calculation.predictions(self.trials.values)
         return {name: self.trials.of(*both) for name, both in found.items()}
 
+    @functools.cached_property
+    def _changes(self) -> list[dict[str, np.ndarray]]:
+        """Of the parameters, in each trial."""
+        steps, moves = self.trials.steps, self.fluids.free.directions()
+        by_key = {key: np.tensordot(steps, move, 1) for key, move in moves.items()}
+        return [{key: each[trial] for key, each in by_key.items()} for trial in range(len(steps))]
+
+    def _ln_fugacity_over_x(self, trial: int, T: float, x: np.ndarray, V: float) -> np.ndarray:
+        if (key := (trial, T, V, *x)) not in self._ln_fugacities:
+            self._ln_fugacities[key] = self.liquid.ln_fugacity_over_x(self._changes[trial], T, x, V)
+        return self._ln_fugacities[key]
+
     def ln_gamma(self, side: int, T: float, fraction: float) -> tuple[np.ndarray, float]:
         """A component's ln γ∞ in each trial, and its ln γ at a mole `fraction`, as fitted.
 
@@ -83,11 +98,7 @@ class Binary:
         of_solute = np.array([0.0, fraction, 1.0])
         x = np.zeros((3, len(mixture.components)))
         x[:, solute], x[:, self.pair[1 - side]] = of_solute, 1 - of_solute
-        moves = self.fluids.free.directions()
-        changes = [
-            {key: np.tensordot(step, move, 1) for key, move in moves.items()}
-            for step in self.trials.steps
-        ]
+        changes = self._changes
         if not self.liquid.has_volume:
             dilute = [self.liquid.ln_gamma(change, T, x[0])[solute] for change in changes]
             return np.array(dilute), self.liquid.ln_gamma({}, T, x[1])[solute]
@@ -98,8 +109,7 @@ class Binary:
         def ln_ratio(trial: int, state: int) -> float:
             """Against the pure liquid, taken as incompressible from its own pressure to this."""
             mixed, pure = (
-                self.liquid.ln_fugacity_over_x(changes[trial], T, x[at], V[trial, at])[solute]
-                for at in (state, 2)
+                self._ln_fugacity_over_x(trial, T, x[at], V[trial, at])[solute] for at in (state, 2)
             )
             return mixed - pure - V[trial, 2] * (P[trial, state] - P[trial, 2]) / (R * T)
 
