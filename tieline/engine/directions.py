@@ -1,4 +1,4 @@
-"""Forward derivatives in several directions, with the search for the value traced only once."""
+"""Map a forward derivative over several directions, and trace the search for its value once."""
 
 from collections.abc import Callable
 
@@ -13,20 +13,20 @@ from tieline.engine.backend import optional
 def along_each(function: Callable[[Array], Tree], directions: np.ndarray, out_axes: Tree) -> Tree:
     """`jax.vmap(function, out_axes=out_axes)(directions)`.
 
-    `vmap` traces every loop anew, even one that the direction does not enter, as a search that is
-    not differentiated. So the operations that it does not enter are run before it.
+    `vmap` traces every loop anew, even a search that does not depend on the direction. So the
+    operations that do not depend on the direction are run first, and only the rest are mapped.
     """
     whole, shapes = jax.make_jaxpr(function, return_shape=True)(directions[0])
     rest = jaxpr_as_fun(whole)
     with optional("trace a search only once"):
-        before, after = _parted(whole.jaxpr)
+        before, after = _split_by_dependence(whole.jaxpr)
         known = jaxpr_as_fun(ClosedJaxpr(before, whole.consts))()
         rest = jaxpr_as_fun(ClosedJaxpr(after, [*whole.consts, *known]))
     tree: Tree = jax.tree.structure(shapes)
     return jax.vmap(lambda one: tree.unflatten(rest(one)), out_axes=out_axes)(directions)
 
 
-def _parted(jaxpr: Jaxpr) -> tuple[Jaxpr, Jaxpr]:
+def _split_by_dependence(jaxpr: Jaxpr) -> tuple[Jaxpr, Jaxpr]:
     """What does not depend on the arguments; and the rest, with those results as constants."""
     moving, fixed, mapped = set(jaxpr.invars), [], []
     for equation in jaxpr.eqns:

@@ -55,7 +55,7 @@ class Fluid:
     def parameters(self) -> dict[str, Any]:
         """`p`, with each binary's diagonal held at its fixed value, so no gradient flows into it.
 
-        Under a plain `jax.grad` this would take longer than the solver, were it not done within it.
+        Solvers do this inside their compiled code: outside, it is a quarter of a plain `jax.grad`.
         """
         diagonals = self.form.diagonals.items()
         return self.p | {key: _with_diagonal(self.p[key], value) for key, value in diagonals}

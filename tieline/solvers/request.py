@@ -119,9 +119,8 @@ class Request:
 
     def fluid(self, *, vapor: bool = True, caloric: bool = False) -> Packed | PhaseModel:
         """The mixture in the form that `problems.solve` takes for these states."""
-        found = self._kept.get((vapor, caloric)) or prepared(
-            self.mixture, vapor=vapor, caloric=caloric
-        )
+        kept = self._kept.get((vapor, caloric))
+        found = kept or prepared(self.mixture, vapor=vapor, caloric=caloric)
         return found.tree if self.traced and isinstance(found, Packed) else found
 
     def solve(self, problem: problems.Problem, spec: Any, **needs: bool) -> Any:

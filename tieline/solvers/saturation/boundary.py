@@ -139,7 +139,7 @@ def density_gap(fluid: PhaseModel, z: Array, point: Boundary, dew: Array) -> Arr
     return jnp.where(dew, -1.0, 1.0) * jnp.log(ratio)
 
 
-def has_kind(
+def has_vapor_where_expected(
     isotherm: Isotherm, z: Array, point: Boundary, roots: tuple[Root, Root], dew: Array
 ) -> Array:
     """Whether the feed is the vapour, for a dew point; or else whether the incipient phase is.
@@ -150,12 +150,13 @@ def has_kind(
     """
     fluid, (feed, incipient) = isotherm.fluid, roots
     phases = (z, feed), (point.incipient(z), incipient)
-    vapor, liquid = choose(dew, phases, phases[::-1])  # as they should be: each is x and a root
+    # The phases that ought to be these, if the point is what was asked for. Each is x and a root.
+    vapor, liquid = choose(dew, phases, phases[::-1])
     mass_density = lambda x, root: jnp.sum(x * fluid.tables["molar_mass"]) / root.V
     lighter = mass_density(*vapor) < mass_density(*liquid)
     in_order = choose(lighter, (vapor, liquid), (liquid, vapor))
-    x, both = jax.tree.map(lambda *leaves: jnp.stack(leaves), *in_order)
-    liquids = fluid.are_liquid(isotherm, x, both, count=2)
+    x, ordered_roots = jax.tree.map(lambda *leaves: jnp.stack(leaves), *in_order)
+    liquids = fluid.are_liquid(isotherm, x, ordered_roots, count=2)
     labelled_vapor = jnp.where(lighter, ~liquids[0], liquids[0] & ~liquids[1])
     looser = fluid.packing(*vapor) < fluid.packing(*liquid)
     could_be_vapor = looser & ~fluid.is_plainly_liquid(isotherm.T, *vapor)

@@ -95,7 +95,9 @@ def _solved(fluid: PhaseModel, goal: Goal, inside: scan.Sample) -> Finding:
     T, P = line.state(inside.position)
     ln_K = jnp.where(z > 0, trial.ln_w - stability.ln_of(z), 0.0)
     guess = Boundary(T, P, ln_K, jnp.log(trial.root.V / feed.V), jnp.log(feed.V))
-    right_kind = boundary.has_kind(fluid.isotherm(T), z, guess, (feed, trial.root), goal.dew)
+    right_kind = boundary.has_vapor_where_expected(
+        fluid.isotherm(T), z, guess, (feed, trial.root), goal.dew
+    )
 
     point, _, solved = boundary.solve(fluid, goal, guess)
     differences = jnp.append(jnp.where(z > 0, point.ln_K, 0.0), point.ln_volume_ratio)

@@ -1,12 +1,14 @@
 """A bubble point for a fit: from the last trial's answer, with how far it falls short.
 
 If the model has no bubble point at a measured state, as past its critical point, the answer is the
-nearest one on a route of `routes`, with the length of the route that remains. Both are smooth in
-the parameters, so a penalty on that length leads a fit back.
+last one on a route of `routes`, with the length of the route that remains. Both are smooth in the
+parameters, so a penalty on that length leads a fit back.
 
-Unknowns: a route's, and then the `boundary.density_gap`. At the goal the remaining length is held
-at zero. Short of it, the gap is held: at a small margin, which stands for the critical point, or
-where the boundary folds back, since the remaining length is stationary there.
+The `margin` is the `boundary.density_gap` at which a walk stops, as if at the critical point.
+
+Unknowns: a route's, and then that gap. At the goal the remaining length is held at zero. Short of
+it, the gap is held: at the margin, or where the boundary folds back, since the remaining length is
+stationary there.
 
 Data far from any critical point have a margin of None. Their search only tries the goal itself,
 since with no walk it compiles in half the time.
@@ -82,7 +84,7 @@ class NearestBubblePoint(NamedTuple):
 
 
 class _Attempts(NamedTuple):
-    best: Solution
+    latest: Solution  # of the attempts that found anything; routes' lengths do not compare
     next_origin: Array  # a place in `_ORIGINS`
     sure: Array
 
@@ -104,12 +106,14 @@ def find(fluid: PhaseModel, goal: Goal, margin: Array | None, last: Solution) ->
         remaining = new.unknowns[_REMAINING]
         # From the commonest component the boundary may end early, so another route is asked too.
         sure = (remaining == 0) | ((remaining > 0) & (origin != routes.FROM_COMMONEST))
-        return _Attempts(choose(jnp.isnan(remaining), state.best, new), state.next_origin + 1, sure)
+        return _Attempts(
+            choose(jnp.isnan(remaining), state.latest, new), state.next_origin + 1, sure
+        )
 
     going = lambda state: ~state.sure & (state.next_origin < len(origins))
     first_origin = jnp.where(jnp.isnan(last.unknowns[_REMAINING]), 1, 0)
     nothing = last._replace(unknowns=jnp.full_like(last.unknowns, jnp.nan))
-    return loop(going, attempt, _Attempts(nothing, first_origin, False)).best
+    return loop(going, attempt, _Attempts(nothing, first_origin, False)).latest
 
 
 def starts_by_full_search(fluid: PhaseModel, goals: Goal) -> np.ndarray:

@@ -11,6 +11,8 @@
    | the feed is unstable at the point                   | UNSTABLE       |
    | the point is of another kind, as of two liquids     | NO_SOLUTION    |
    | its vapour is so dense that another may come first  | OK             |
+
+   Except in the last case, a scan that cannot finish gives NOT_CONVERGED instead.
 """
 
 import functools
@@ -126,7 +128,9 @@ def _test_feed(fluid: PhaseModel, goal: Goal, found: Found) -> Found:
     trial = stability.least_stable_phase(isotherm, found.P, plane, x, V, True, threshold)
     unstable = trial.tangent_plane_distance < threshold
     # A boundary followed from low pressure may have gone on into the liquid region.
-    right_kind = boundary.has_kind(isotherm, goal.z, found.point, (feed, incipient), goal.dew)
+    right_kind = boundary.has_vapor_where_expected(
+        isotherm, goal.z, found.point, (feed, incipient), goal.dew
+    )
     vapor = choose(goal.dew, (goal.z, feed), (found.w, incipient))
     doubtful = unstable | ~right_kind | (fluid.packing(*vapor) > _DENSE_VAPOR)
     status_if_none = jnp.where(right_kind, Status.OK, Status.NO_SOLUTION)
@@ -137,14 +141,15 @@ def _test_feed(fluid: PhaseModel, goal: Goal, found: Found) -> Found:
 
 def _by_stability(fluid: PhaseModel, goal: Goal, found: Found) -> Found:
     position = Line(goal.z, goal.given, goal.free_T).position(found.T, found.P)
-    # A position is ln T or −ln P. The scan visits one where the feed should split: at an unstable
-    # point, or just inside a stable one. It is NaN if no point was found.
+    # A position, ln T or −ln P, rises towards the vapour. So two phases lie above a normal bubble
+    # point and below a normal dew point. The scan visits a position where the feed should split:
+    # at an unstable point, or just inside a stable one. It is NaN if no point was found.
     inward = jnp.where(goal.dew ^ goal.retrograde, -_JUST_INSIDE, _JUST_INSIDE)
     unstable_at = position + jnp.where(found.status_if_none == Status.UNSTABLE, 0.0, inward)
-    point, status = by_stability.search(fluid, goal, unstable_at)
-    unsolved = (status == Status.NOT_CONVERGED) & (found.status_if_none != Status.OK)
-    kept = found._replace(status=jnp.where(unsolved, status, found.status_if_none))
-    return choose(status == Status.OK, _as_found(goal, point, status), kept)
+    point, by_scan = by_stability.search(fluid, goal, unstable_at)
+    unfinished = (by_scan == Status.NOT_CONVERGED) & (found.status_if_none != Status.OK)
+    kept = found._replace(status=jnp.where(unfinished, by_scan, found.status_if_none))
+    return choose(by_scan == Status.OK, _as_found(goal, point, by_scan), kept)
 
 
 def _differentiable(dew: bool, free_T: bool, fluid: PhaseModel, goal: Goal, found: Found) -> Found:

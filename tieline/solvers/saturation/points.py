@@ -34,8 +34,10 @@ def bubble_pressure(
 ) -> SaturationPoint:
     """The pressure [Pa] at which the liquid x starts to boil at T [K], and its vapour y.
 
-    Arguments broadcast over leading axes. A liquid that would split first is a failure, unless
-    `check_stability` is false. Where there are two solutions, `retrograde` picks the unusual one.
+    Arguments broadcast over leading axes. A liquid that would split first, or whose new phase is
+    a liquid, is a failure unless `check_stability` is false. Where there are two solutions,
+    `retrograde` picks the unusual one.
+
     A failed state raises `tl.SolverError`; with `strict=False`, or under a JAX transform, it is
     NaN, with `.ok` false and the reason in `.status`.
 

@@ -23,7 +23,7 @@ WANTED = 2
 
 _REMAINING = -1  # the last of a route's unknowns
 _AT_GOAL = 1e-11  # of the length that remains
-_ROUNDING, _LARGEST_BLUR = 1e-13, 3e-5
+_ROUNDING, _LARGEST_ERROR = 1e-13, 3e-5
 _LEAP_FROM, _NEAR_CRITICAL = 0.02, 0.2  # of the largest difference between the phases
 _T_LIMITS, _P_LIMITS = (1.0, 5e3), (1e-100, 2e9)
 
@@ -71,12 +71,12 @@ def _walk(fluid: PhaseModel, goal: Goal, origin: Array, outcome: Outcome) -> Out
         """Between the phases: ln K of the components that are present, and ln of the volumes."""
         return unknowns[: count + 1] * jnp.append(present, True)
 
-    def blur(unknowns: Array) -> Array:
-        """Near a critical point, rounding moves a solution as the differences' inverse cube."""
-        return jnp.minimum(_ROUNDING / jnp.max(jnp.abs(differences(unknowns))) ** 3, _LARGEST_BLUR)
+    def rounding_error(unknowns: Array) -> Array:
+        """How far rounding can move a solution: as the inverse cube of the phases' difference."""
+        return jnp.minimum(_ROUNDING / jnp.max(jnp.abs(differences(unknowns))) ** 3, _LARGEST_ERROR)
 
     def is_at_goal(unknowns: Array) -> Array:
-        return jnp.abs(unknowns[_REMAINING]) < jnp.maximum(blur(unknowns), _AT_GOAL)
+        return jnp.abs(unknowns[_REMAINING]) < jnp.maximum(rounding_error(unknowns), _AT_GOAL)
 
     def weights(unknowns: Array) -> Array:
         free = jnp.where(goal.free_T, boundary.LN_T_WEIGHT, 1.0)
@@ -85,7 +85,8 @@ def _walk(fluid: PhaseModel, goal: Goal, origin: Array, outcome: Outcome) -> Out
 
     def heading(unknowns: Array) -> Array:
         """Up in pressure or into the mixture, unless the goal lies lower on the same side."""
-        onwards = jnp.where(first_held == len(guess) + _REMAINING, -1.0, 1.0)
+        holds_remaining = first_held == len(guess) - 1
+        onwards = jnp.where(holds_remaining, -1.0, 1.0)  # that length falls, and a pressure rises
         lies_lower = (origin == routes.FROM_LOW_PRESSURE) & (unknowns[_REMAINING] < 0)
         return jnp.where(lies_lower, -onwards, onwards) * (jnp.arange(len(guess)) == first_held)
 
@@ -149,7 +150,7 @@ def _walk(fluid: PhaseModel, goal: Goal, origin: Array, outcome: Outcome) -> Out
         choose_step=choose_step,
         review=review,
         heading=heading,
-        tolerance=lambda unknowns: jnp.maximum(blur(unknowns) / 20, 1e-8),
+        tolerance=lambda unknowns: jnp.maximum(rounding_error(unknowns) / 20, 1e-8),
         shortest=1e-7,
         max_steps=400,
     ).record.outcome

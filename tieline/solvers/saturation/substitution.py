@@ -25,9 +25,7 @@ class Schedule(NamedTuple):
     damping: float  # the share of the old ln K that is kept at each sweep
     tolerance: float  # on the change of the incipient phase, plus |ln Σ z K|
     max_sweeps: int
-    last_volume_step: (
-        float  # Newton's method goes on to solve for the volumes, so they may be rough
-    )
+    last_volume_step: float  # volumes may be rough, since Newton's method solves for them
 
 
 QUICK = Schedule(damping=0.0, tolerance=0.15, max_sweeps=12, last_volume_step=0.02)
@@ -101,9 +99,9 @@ def converge(fluid: PhaseModel, goal: Goal, start: Estimate) -> tuple[Boundary, 
     z, free_T = goal.z, goal.free_T
     sign, branches = (-1.0, (VAPOR, LIQUID)) if goal.dew else (1.0, (LIQUID, VAPOR))
     given_isotherm = None if free_T else fluid.isotherm(start.T)
-    # A change of ln T does as much as this many of ln P.
-    potency = start.reduced_latent_heat(z * jnp.exp(start.ln_K)) if free_T else 1.0
-    counts = jnp.append(z > 0, True)  # an absent component's K only follows the others
+    # How many units of ln P one of the free variable is worth: ΔH/RT for ln T, by Clapeyron.
+    ln_P_per_free = start.reduced_latent_heat(z * jnp.exp(start.ln_K)) if free_T else 1.0
+    matters = jnp.append(z > 0, True)  # an absent component's K only follows the others
 
     def sweep(state: _Sweep) -> _Sweep:
         amounts, free = z * jnp.exp(state.iterate[:-1]), jnp.exp(state.iterate[-1])
@@ -116,16 +114,16 @@ def converge(fluid: PhaseModel, goal: Goal, start: Estimate) -> tuple[Boundary, 
         # By Clapeyron's equation, the sum follows T or P as fast as the phases' Z differ.
         delta_Z = jnp.clip(sign * (incipient.V - feed.V) * P / (R * T), 0.3, 1.0)
         step = sign * ln_sum / delta_Z
-        step = -jnp.log(jnp.clip(1 + step / potency, 0.7, 1.4)) if free_T else step
+        step = -jnp.log(jnp.clip(1 + step / ln_P_per_free, 0.7, 1.4)) if free_T else step
         substituted = jnp.append(ln_K - ln_sum, state.iterate[-1] + step)
 
-        weights = jnp.append(w + 1e-3, potency**2) * counts
+        weights = jnp.append(w + 1e-3, ln_P_per_free**2) * matters
         ahead, memory = acceleration.accelerated(state.memory, state.iterate, substituted, weights)
         extra = ahead - substituted
-        size = jnp.max(jnp.abs(extra) * jnp.append(z > 0, potency))
+        size = jnp.max(jnp.abs(extra) * jnp.append(z > 0, ln_P_per_free))
         ahead = substituted + extra * jnp.minimum(1.0, _LONGEST_EXTRAPOLATION / size)
 
-        error = jnp.max(jnp.abs(substituted - state.iterate) * counts)
+        error = jnp.max(jnp.abs(substituted - state.iterate) * matters)
         solved = error < _TOLERANCE
         nudged = state.iterate + _NUDGE * (jnp.arange(len(ahead)) == len(z))
         stage = jnp.where(jnp.isfinite(error), jnp.where(solved, _NUDGED, _SUBSTITUTING), _FAILED)
@@ -145,4 +143,4 @@ def converge(fluid: PhaseModel, goal: Goal, start: Estimate) -> tuple[Boundary, 
     end = loop(lambda state: (state.stage < _FINISHED) & (state.sweeps < _MAX_SWEEPS), sweep, first)
     ln_feed, ln_incipient = jnp.log(end.volumes)
     point = Boundary(end.T, end.P, end.ln_K, ln_incipient - ln_feed, ln_feed)
-    return point, end.trend, end.stage == _FINISHED
+    return point, end.trend, (end.stage == _FINISHED) & jnp.isfinite(end.trend)
