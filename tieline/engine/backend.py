@@ -149,7 +149,10 @@ def runner(executable: Executable) -> Callable[..., jax.Array]:
 
 
 def _result_handlers(result: jax.Array) -> list[object]:
-    """What wraps further results like this one, which saves a tenth of a small call; or nothing."""
+    """JAX's recipe for making an array like `result` from a buffer; empty if JAX refuses it.
+
+    Without one, JAX describes each result anew, which takes a tenth of a call for one state.
+    """
     with optional("reuse the description of a result"):
         pxla = importlib.import_module("jax._src.interpreters.pxla")
         return [pxla.global_aval_to_result_handler(jax.typeof(result), result.sharding, True)]

@@ -157,8 +157,9 @@ def _whole(content: bytes, takes: Sequence[Shape]) -> bytes:
 
 @contextlib.contextmanager
 def _turn_to_trace() -> Iterator[None]:
-    """Tracing holds the interpreter's lock, and compiling does not. In turn, one starts sooner.
+    """Let one thread trace at a time, so that its compilation starts while the next one traces.
 
+    Tracing holds Python's global lock, so two threads that traced at once would both finish late.
     The wait is limited, since the thread that traces may itself need code from one that waits.
     """
     has_turn = _TRACING.acquire(timeout=_LONGEST_WAIT_TO_TRACE)

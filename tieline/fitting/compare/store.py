@@ -48,7 +48,7 @@ class Folder:
         require_writable(self.folder / "results.json")
 
     def path(self, job: Keepable) -> Path:
-        """Of the job's result."""
+        """The file that holds the job's result, or that will."""
         free = job.free
         mixture = free.by_system[0].free.mixture
         everything = {

@@ -79,7 +79,7 @@ class Binary:
 
     @functools.cached_property
     def _changes(self) -> list[dict[str, np.ndarray]]:
-        """Of the parameters, in each trial."""
+        """For each trial, how far each parameter lies from its fitted value, by full name."""
         steps, moves = self.trials.steps, self.fluids.free.directions()
         by_key = {key: np.tensordot(steps, move, 1) for key, move in moves.items()}
         return [{key: each[trial] for key, each in by_key.items()} for trial in range(len(steps))]

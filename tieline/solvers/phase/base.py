@@ -24,7 +24,7 @@ from tieline.mixtures.mixture import Mixture
 VAPOR, LIQUID, STABLE = 0, 1, 2
 
 EXACT = 1e-8
-"""The relative size of a last Newton step in a volume that leaves only rounding."""
+"""After a Newton step this small, relative to the volume, the volume is exact to rounding."""
 
 
 def asks_for_stable(branch: Array) -> Array:
